@@ -1,14 +1,17 @@
 """Rules and fixtures for the whole suite."""
 
+import logging
 import os
 from contextlib import closing
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from support.configs import config, strip
 from support.daemon import Daemon
 from support.dongle import PtyDongle
 from support.netns import Lan
+from support.web import Served
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=[HealthCheck.too_slow]
@@ -62,6 +65,35 @@ def make_dongle(tmp_path):
 @pytest.fixture
 def dongle(make_dongle):
     return make_dongle()
+
+
+@pytest.fixture
+def serve(tmp_path, caplog):
+    """The test fails if the server logs an exception."""
+    started = []
+    caplog.set_level(logging.INFO)
+
+    def start(text=None, **web):
+        (folder := tmp_path / f"rig{len(started)}").mkdir()
+        started.append(Served(folder / "show.toml", text or config(strip()), **web))
+        return started[-1]
+
+    yield start
+    for served in started:
+        served.stop()
+    assert not [record for record in caplog.get_records("call") if record.exc_info]
+
+
+@pytest.fixture
+def wired(serve, dongle):
+    """Serves these strips on the pty dongle."""
+
+    def start(*strips, **tables):
+        served = serve(config(*strips, dongle=[dongle.table], **tables))
+        dongle.wait_until_connected()
+        return served
+
+    return start
 
 
 @pytest.fixture

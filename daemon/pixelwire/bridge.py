@@ -8,16 +8,16 @@ import math
 import time
 from collections.abc import Callable, Iterable
 
-from pixelwire.chips.trial import Trial
-from pixelwire.config.dongle import VIRTUAL, Dongle
 from pixelwire.config.load import load
-from pixelwire.config.patch import Patch, StripPlan
 from pixelwire.errors import BadInput, Failure
 from pixelwire.inputs.packets import TITLES
 from pixelwire.logs import ALWAYS
 from pixelwire.network import Network
 from pixelwire.outputs.drivers import DRIVERS
 from pixelwire.outputs.worker import Worker
+from pixelwire.patch.dongle import VIRTUAL, Dongle
+from pixelwire.patch.patch import Patch, StripPlan
+from pixelwire.render.test_pattern import Trial
 from pixelwire.show import Show
 from pixelwire.threads import in_thread
 

@@ -12,9 +12,9 @@ from typing import Any
 
 from pixelwire import logs
 from pixelwire.bridge import Bridge
-from pixelwire.config.patch import Patch
 from pixelwire.errors import BadInput, Failure
 from pixelwire.notify import Notifier, status_line
+from pixelwire.patch.patch import Patch
 
 log = logging.getLogger(__name__)
 

@@ -7,7 +7,6 @@ from collections.abc import Callable, Collection
 from functools import partial
 
 from pixelwire.alarm import Alarm
-from pixelwire.config.network import Artnet, Ddp, Sacn
 from pixelwire.inputs import ddp, interfaces, linux
 from pixelwire.inputs.datagram import Datagram
 from pixelwire.inputs.listener import Listener
@@ -15,6 +14,7 @@ from pixelwire.inputs.multicast import Memberships
 from pixelwire.inputs.packets import ARTNET, DDP, SACN
 from pixelwire.inputs.protocols import PROTOCOLS
 from pixelwire.inputs.replies import Responder
+from pixelwire.patch.network import Artnet, Ddp, Sacn
 from pixelwire.universes.router import Router
 
 log = logging.getLogger(__name__)

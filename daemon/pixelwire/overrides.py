@@ -12,12 +12,12 @@ from pydantic import Field
 from pixelwire.bridge import Bridge
 from pixelwire.chips.chip import Chip
 from pixelwire.chips.table import fold
-from pixelwire.chips.trial import Trial
-from pixelwire.config.fields import Count, Name, OneOrMore, Table
-from pixelwire.config.patch import StripPlan
-from pixelwire.config.strips import Order
 from pixelwire.errors import BadInput
-from pixelwire.mapping.patterns import find_pattern, parse_colour
+from pixelwire.patch.fields import Count, Name, OneOrMore, Table
+from pixelwire.patch.patch import StripPlan
+from pixelwire.patch.strips import Order
+from pixelwire.render.patterns import find_pattern, parse_colour
+from pixelwire.render.test_pattern import Trial
 
 log = logging.getLogger(__name__)
 

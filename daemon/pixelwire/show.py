@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from pixelwire.chips.look import Look
-from pixelwire.chips.power import Budget
-from pixelwire.chips.trial import Trial
-from pixelwire.config.patch import Patch
 from pixelwire.errors import BadInput
 from pixelwire.outputs.drivers import DRIVERS
+from pixelwire.patch.patch import Patch
+from pixelwire.render.look import Look
+from pixelwire.render.power import Budget
+from pixelwire.render.test_pattern import Trial
 from pixelwire.text import suggest
 from pixelwire.universes.router import Router
 from pixelwire.universes.store import Store

@@ -8,10 +8,10 @@ from pathlib import Path
 import pytest
 
 from pixelwire.config.load import parse
-from pixelwire.config.network import Sacn
 from pixelwire.inputs import interfaces, linux
 from pixelwire.inputs.listener import Listener
 from pixelwire.network import Network
+from pixelwire.patch.network import Sacn
 from pixelwire.show import Show
 from support import packets
 from support.configs import config, strip

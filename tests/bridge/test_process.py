@@ -139,7 +139,7 @@ def fail(owner, name, when):
 def test_a_bug_in_a_callback_a_driver_or_the_loader_is_logged_and_the_show_goes_on(start_buggy, dongle):
     bugs = """
 from pixelwire import bridge
-from pixelwire.outputs.pixelwire import Pixelwire
+from pixelwire.outputs.drivers.pixelwire import Pixelwire
 from pixelwire.universes.router import Router
 fail(Router, "receive", lambda router, protocol, *_: protocol == "ddp")
 fail(Router, "advance", lambda router, now, left=[1]: router.dmx.has_sources and left and left.pop())

@@ -3,10 +3,10 @@
 import pytest
 
 from pixelwire.chips.chip import Timing
-from pixelwire.chips.model import current_ma, light_strip, light_up
 from pixelwire.chips.table import CHIPS
 from pixelwire.config.problems import ConfigError
 from pixelwire.outputs.virtual import Board
+from pixelwire.render.model import current_ma, light_strip, light_up
 from support import packets
 from support.configs import config, strip
 from support.dongle import message

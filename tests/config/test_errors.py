@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from pixelwire.config.load import load, parse
 from pixelwire.config.problems import ConfigError
-from pixelwire.config.strips import Strip
 from pixelwire.errors import BadInput
+from pixelwire.patch.strips import Strip
 from support.configs import config, strip
 from support.system import pixelwire
 

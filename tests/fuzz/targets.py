@@ -8,10 +8,10 @@ import time
 from pixelwire.config.load import parse
 from pixelwire.inputs import artnet, ddp, sacn
 from pixelwire.inputs.packets import Levels, Malformed
+from pixelwire.insight import status
 from pixelwire.outputs.driver import LinkFault
 from pixelwire.outputs.drivers import DRIVERS
 from pixelwire.outputs.virtual import Board
-from pixelwire.web import status
 from support import link, packets
 from support.configs import config, strip
 from support.drivers import dongle_config

@@ -4,10 +4,10 @@ from types import SimpleNamespace
 
 import pytest
 
-from pixelwire.chips.trial import Trial
 from pixelwire.errors import BadInput
+from pixelwire.insight.explain import explain
 from pixelwire.network import Network
-from pixelwire.web.explain import explain
+from pixelwire.render.test_pattern import Trial
 from support import packets
 from support.configs import config, strip
 from support.rig import Rig

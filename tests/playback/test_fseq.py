@@ -18,7 +18,7 @@ from sacn.messages.data_packet import DataPacket
 
 from interop.shows import Import, ddp, fseq, model, universes
 from pixelwire.errors import BadInput
-from pixelwire.interop.fseq import Sequence
+from pixelwire.playback.fseq import Sequence
 from support.rig import Rig
 from support.system import PIXELWIRE, pixelwire
 

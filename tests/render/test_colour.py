@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from pixelwire.chips.table import CHIPS
-from pixelwire.chips.trial import Trial
 from pixelwire.errors import BadInput
+from pixelwire.render.test_pattern import Trial
 from support.configs import config, strip
 from support.rig import Rig
 

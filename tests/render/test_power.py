@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pixelwire.chips.trial import Trial
 from pixelwire.config.problems import ConfigError
+from pixelwire.render.test_pattern import Trial
 from support.configs import config, strip
 from support.rig import Rig
 from support.system import pixelwire

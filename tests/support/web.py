@@ -14,7 +14,7 @@ import tomlkit
 
 from pixelwire.bridge import Bridge
 from pixelwire.config.load import load
-from pixelwire.web.companion import serve_web
+from pixelwire.web.supervisor import serve_web
 from support import packets
 from support.system import free_port, wait_until
 

@@ -1,44 +1,11 @@
-"""A served bridge, and a real browser to look at it."""
-
-import logging
+"""A real browser."""
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from support.configs import config, strip
 from support.system import need
-from support.web import Served
 
 _PATIENCE_MS = 20_000
-
-
-@pytest.fixture
-def serve(tmp_path, caplog):
-    """The test fails if the server logs an exception."""
-    started = []
-    caplog.set_level(logging.INFO)
-
-    def start(text=None, **web):
-        (folder := tmp_path / f"rig{len(started)}").mkdir()
-        started.append(Served(folder / "show.toml", text or config(strip()), **web))
-        return started[-1]
-
-    yield start
-    for served in started:
-        served.stop()
-    assert not [record for record in caplog.get_records("call") if record.exc_info]
-
-
-@pytest.fixture
-def wired(serve, dongle):
-    """Serves these strips on the pty dongle."""
-
-    def start(*strips, **tables):
-        served = serve(config(*strips, dongle=[dongle.table], **tables))
-        dongle.wait_until_connected()
-        return served
-
-    return start
 
 
 # Not for the session: while Playwright runs, this thread can have no other event loop.

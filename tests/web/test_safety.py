@@ -8,7 +8,7 @@ import pytest
 from aiohttp import web
 from zeroconf import Zeroconf
 
-from pixelwire.config.network import Web
+from pixelwire.patch.network import Web
 from pixelwire.web.guard import Guard, local_name
 from support.configs import config, strip
 from support.system import wait_until

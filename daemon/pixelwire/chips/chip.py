@@ -10,6 +10,10 @@ COLOURS = "RGBWC"
 UNUSED = "X"
 
 
+def colours_in(order: str) -> str:
+    return "".join(colour for colour in COLOURS if colour in order)
+
+
 class Window(NamedTuple):
     """The times that a datasheet allows, in ns."""
 

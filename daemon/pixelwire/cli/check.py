@@ -10,8 +10,8 @@ from pixelwire.cli.common import ConfigOption, format_table
 from pixelwire.errors import BadInput
 
 if TYPE_CHECKING:
-    from pixelwire.config.patch import Patch
     from pixelwire.outputs.driver import Driver
+    from pixelwire.patch.patch import Patch
 
 Rows = Iterator[tuple[object, ...]]
 
@@ -59,8 +59,8 @@ def _strip_rate(frame_s: float, wire_s: float) -> str:
 
 
 def _strips(drivers: "list[Driver]") -> Rows:
+    from pixelwire.chips.chip import colours_in
     from pixelwire.config.review import describe_input
-    from pixelwire.config.runs import colours_in
 
     for driver in drivers:
         frame_s = driver.frame_s()

@@ -80,9 +80,9 @@ def _configured(config: Path | None) -> tuple[str, str | None]:
     import tomllib
 
     from pixelwire.cli.common import note
-    from pixelwire.config.fields import MAX_FILE_BYTES
     from pixelwire.config.load import find
-    from pixelwire.config.network import Web
+    from pixelwire.patch.fields import MAX_FILE_BYTES
+    from pixelwire.patch.network import Web
     from pixelwire.text import read_text
     from pixelwire.web.address import page_url
 

@@ -8,18 +8,18 @@ from pathlib import Path
 from rich.text import Text
 
 from pixelwire.bridge import Bridge
-from pixelwire.chips.model import light_strip
 from pixelwire.cli.draw import Screen
 from pixelwire.config.load import FILE_NAME, embedded, load
-from pixelwire.config.network import Artnet, Ddp, Sacn, Web
 from pixelwire.daemon import serve
 from pixelwire.inputs.interfaces import LOCALHOST
 from pixelwire.inputs.packets import SACN
-from pixelwire.interop.pattern_frames import Painting, pattern_frames
-from pixelwire.interop.sender import Target, play
-from pixelwire.mapping.patterns import COLOUR_NAMES, chase, identify, order, rainbow
+from pixelwire.patch.network import Artnet, Ddp, Sacn, Web
+from pixelwire.playback.pattern_frames import Painting, pattern_frames
+from pixelwire.playback.sender import Target, play
+from pixelwire.render.model import light_strip
+from pixelwire.render.patterns import COLOUR_NAMES, chase, identify, order, rainbow
 from pixelwire.web.address import page_url
-from pixelwire.web.companion import serve_web
+from pixelwire.web.supervisor import serve_web
 
 _FPS = 30
 _LOOKS = ((rainbow, "white"), (chase, "orange"), (order, "white"), (identify, "cyan"), (rainbow, "white"))

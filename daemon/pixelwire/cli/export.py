@@ -11,8 +11,8 @@ from pixelwire.cli.common import ConfigOption, format_table, note
 from pixelwire.errors import BadInput, Failure
 
 if TYPE_CHECKING:
-    from pixelwire.config.patch import Patch
     from pixelwire.interop.fixtures import Fixture
+    from pixelwire.patch.patch import Patch
 
 app = typer.Typer(
     no_args_is_help=True, rich_markup_mode=None, help="Write fixtures for a console, or a patch sheet."

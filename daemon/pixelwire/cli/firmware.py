@@ -11,7 +11,7 @@ from pixelwire.firmware import FILE_NAME, uf2
 from pixelwire.text import suggest
 
 if TYPE_CHECKING:
-    from pixelwire.config.dongle import Dongle
+    from pixelwire.patch.dongle import Dongle
 
 _MOUNT_WAIT_S = 15
 _UF2_MAGIC = b"UF2\n"
@@ -62,9 +62,9 @@ def _write(path: Path) -> None:
 
 
 def _named_dongle(name: str, config: Path | None) -> "Dongle":
-    from pixelwire.config.dongle import BY_ID, VIRTUAL
     from pixelwire.config.load import find, load
     from pixelwire.firmware.running import dongle_at
+    from pixelwire.patch.dongle import BY_ID, VIRTUAL
 
     is_device = "/" in name or name.startswith(BY_ID)
     path = config or (None if is_device else find())

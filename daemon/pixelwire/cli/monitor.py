@@ -24,7 +24,7 @@ def monitor(
     It needs no configuration. If a bridge on this computer has the ports, it shows what that one hears.
     """
     from pixelwire.cli.monitor_table import MAX_JOINED, Monitor
-    from pixelwire.config.network import Artnet, Ddp, Sacn
+    from pixelwire.patch.network import Artnet, Ddp, Sacn
 
     try:
         settings = Sacn(bind=[bind]), Artnet(bind=[bind]), Ddp(bind=[bind])
@@ -34,7 +34,7 @@ def monitor(
 
 
 def _parse_universes(text: str, limit: int) -> set[int]:
-    from pixelwire.config.fields import HIGHEST_UNIVERSE
+    from pixelwire.patch.fields import HIGHEST_UNIVERSE
 
     numbers: set[int] = set()
     for part in text.split(","):

@@ -11,18 +11,18 @@ from rich.text import Text
 from pixelwire.cli.client import Client
 from pixelwire.cli.common import format_table
 from pixelwire.cli.draw import Screen
-from pixelwire.config.network import Artnet, Ddp, Sacn
 from pixelwire.errors import Failure
 from pixelwire.inputs import sacn
 from pixelwire.inputs.listener import has_bridge
 from pixelwire.inputs.packets import TITLES
+from pixelwire.insight import status
+from pixelwire.insight.status import Json
 from pixelwire.network import Network
+from pixelwire.patch.network import Artnet, Ddp, Sacn
 from pixelwire.text import printable, stretches
 from pixelwire.threads import in_thread
 from pixelwire.universes.router import Router
 from pixelwire.universes.store import Store
-from pixelwire.web import status
-from pixelwire.web.status import Json
 
 Settings = tuple[Sacn, Artnet, Ddp]
 

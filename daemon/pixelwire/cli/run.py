@@ -30,7 +30,7 @@ def run(
     patch = load(config or find())
 
     from pixelwire.daemon import serve
-    from pixelwire.web.companion import serve_web
+    from pixelwire.web.supervisor import serve_web
 
     logs.set_up(verbose)
     asyncio.run(serve(patch, [serve_web]))

@@ -14,11 +14,11 @@ from pixelwire.cli.common import SecondsOption, note, run_until_stopped
 from pixelwire.errors import BadInput
 
 if TYPE_CHECKING:
-    from pixelwire.config.address import Address
-    from pixelwire.config.patch import Patch
-    from pixelwire.interop.fseq import Sequence
-    from pixelwire.interop.sender import Frame
-    from pixelwire.interop.sequence_frames import Route
+    from pixelwire.patch.address import Address
+    from pixelwire.patch.patch import Patch
+    from pixelwire.playback.fseq import Sequence
+    from pixelwire.playback.sender import Frame
+    from pixelwire.playback.sequence_frames import Route
 
 _PATTERN_FPS = 30
 _MORE_THAN_ANY_UNIVERSES = 2**16  # Bounds the work, and leaves the last one out of any protocol's range.
@@ -82,13 +82,13 @@ def send(
     ] = None,
 ) -> None:
     """Send a colour, a test pattern or an xLights sequence, as a console would."""
-    from pixelwire.config.address import Address
     from pixelwire.config.load import load
-    from pixelwire.config.network import Artnet, Ddp, Sacn
     from pixelwire.inputs.packets import TITLES
-    from pixelwire.interop.pattern_frames import Painting, pattern_frames
-    from pixelwire.interop.sender import Target, play
-    from pixelwire.mapping.patterns import find_pattern, parse_colour
+    from pixelwire.patch.address import Address
+    from pixelwire.patch.network import Artnet, Ddp, Sacn
+    from pixelwire.playback.pattern_frames import Painting, pattern_frames
+    from pixelwire.playback.sender import Target, play
+    from pixelwire.render.patterns import find_pattern, parse_colour
 
     if not fseq and (loop or config or channels or first_channel != 1):
         raise BadInput(
@@ -118,8 +118,8 @@ def send(
     destination = "multicast" if multicast else f"{target.host} port {target.port}"
     how = f"by {TITLES[protocol]} to {destination}. Ctrl-C stops."
     if fseq:
-        from pixelwire.interop.fseq import Sequence
-        from pixelwire.interop.sequence_frames import sequence_frames
+        from pixelwire.playback.fseq import Sequence
+        from pixelwire.playback.sequence_frames import sequence_frames
 
         sequence = Sequence(fseq)
         wanted = range(sequence.channels)[first_channel - 1 :][:channels]
@@ -147,9 +147,9 @@ def _protocol_for(patch: "Patch") -> Protocol:
 
 
 def _check_universes(protocol: Protocol, first: int, last: int, option: str) -> None:
-    from pixelwire.config.fields import HIGHEST_UNIVERSE
     from pixelwire.inputs.artnet import HIGHEST_PORT_ADDRESS
     from pixelwire.inputs.packets import TITLES
+    from pixelwire.patch.fields import HIGHEST_UNIVERSE
 
     lowest, highest = (1, HIGHEST_UNIVERSE) if protocol == Protocol.sacn else (0, HIGHEST_PORT_ADDRESS)
     if first < lowest or last > highest:
@@ -164,8 +164,8 @@ def _routes(
     address: "Address",
     width: int,
 ) -> "list[Route]":
-    from pixelwire.config.fields import MAX_UNIVERSES
-    from pixelwire.interop.sequence_frames import ddp_routes, held_routes, routes_from, universe_routes
+    from pixelwire.patch.fields import MAX_UNIVERSES
+    from pixelwire.playback.sequence_frames import ddp_routes, held_routes, routes_from, universe_routes
 
     is_ddp = protocol == Protocol.ddp
     if patch is None:

@@ -63,9 +63,9 @@ async def _simulate(link: Path, chips: list["Chip"]) -> None:
 
     from rich.text import Text
 
-    from pixelwire.chips.model import light_up
     from pixelwire.cli.draw import Screen
     from pixelwire.outputs.virtual import VirtualDongle
+    from pixelwire.render.model import light_up
 
     def drawing() -> Text:
         strips = [

@@ -8,10 +8,10 @@ from importlib import resources
 from pathlib import Path
 from typing import Any
 
-from pixelwire.config.fields import MAX_FILE_BYTES
-from pixelwire.config.patch import Patch
 from pixelwire.config.problems import ConfigError, Problem, Refused, Where, key_lines, line_of
 from pixelwire.config.resolve import Resolver
+from pixelwire.patch.fields import MAX_FILE_BYTES
+from pixelwire.patch.patch import Patch
 from pixelwire.text import read_text
 
 FILE_NAME = "pixelwire.toml"

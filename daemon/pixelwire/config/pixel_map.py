@@ -5,9 +5,9 @@ import io
 import re
 from pathlib import Path
 
-from pixelwire.config.fields import MAX_FILE_BYTES
-from pixelwire.config.patch import DARK
 from pixelwire.errors import BadInput
+from pixelwire.patch.fields import MAX_FILE_BYTES
+from pixelwire.patch.patch import DARK
 from pixelwire.text import read_text
 
 MAX_NUMBER = 65535

@@ -7,25 +7,24 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from pixelwire.chips.chip import COLOURS, Chip
+from pixelwire.chips.chip import COLOURS, Chip, colours_in
 from pixelwire.chips.table import CHIPS, SK6813HV_REV01, fold
-from pixelwire.config.dongle import VIRTUAL, Dongle
-from pixelwire.config.fields import MAX_PIXELS, MAX_TABLES, MAX_UNIVERSES, SLOTS, Table
-from pixelwire.config.network import Artnet, Ddp, Sacn, Web
-from pixelwire.config.patch import Patch, StripPlan
 from pixelwire.config.problems import Problem, Refused, Where
 from pixelwire.config.runs import (
     address_of,
-    colours_in,
     each_colour,
     end_of,
     matrix_maps,
     require_address,
     resolve_runs,
 )
-from pixelwire.config.strips import CustomChip, Matrix, Strip, Supply
 from pixelwire.config.validate import validate
 from pixelwire.outputs.drivers import DRIVERS
+from pixelwire.patch.dongle import VIRTUAL, Dongle
+from pixelwire.patch.fields import MAX_PIXELS, MAX_TABLES, MAX_UNIVERSES, SLOTS, Table
+from pixelwire.patch.network import Artnet, Ddp, Sacn, Web
+from pixelwire.patch.patch import Patch, StripPlan
+from pixelwire.patch.strips import CustomChip, Matrix, Strip, Supply
 from pixelwire.text import suggest
 
 T = TypeVar("T", bound=Table)

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from pixelwire.config.patch import Patch, Run
-from pixelwire.config.strips import Supply
 from pixelwire.outputs.drivers import DRIVERS
+from pixelwire.patch.patch import Patch, Run
+from pixelwire.patch.strips import Supply
 
 _MAX_OVERLAP_NOTES = 20
 

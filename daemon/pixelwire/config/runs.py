@@ -5,14 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from pixelwire.chips.chip import COLOURS, UNUSED, Chip
-from pixelwire.config.address import Address
-from pixelwire.config.fields import HIGHEST_UNIVERSE
-from pixelwire.config.patch import DARK, Run
+from pixelwire.chips.chip import COLOURS, UNUSED, Chip, colours_in
 from pixelwire.config.pixel_map import read_pixel_map
 from pixelwire.config.problems import Refused, Where
-from pixelwire.config.strips import Addressed, Colouring, Matrix, Segment, Strip
 from pixelwire.errors import BadInput
+from pixelwire.patch.address import Address
+from pixelwire.patch.fields import HIGHEST_UNIVERSE
+from pixelwire.patch.patch import DARK, Run
+from pixelwire.patch.strips import Addressed, Colouring, Matrix, Segment, Strip
 
 T = TypeVar("T")
 
@@ -122,10 +122,6 @@ def _run(
         gamma=each_colour(colouring.gamma, colours, (*where, "gamma")),
         white_balance=each_colour(colouring.white_balance, colours, (*where, "white_balance")),
     )
-
-
-def colours_in(order: str) -> str:
-    return "".join(colour for colour in COLOURS if colour in order)
 
 
 def each_colour(values: Sequence[T], colours: str, where: Where) -> tuple[T, ...]:

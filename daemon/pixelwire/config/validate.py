@@ -6,9 +6,9 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from pixelwire.config.fields import Table
 from pixelwire.config.problems import Problem, Where
-from pixelwire.config.strips import Location, Segment
+from pixelwire.patch.fields import Table
+from pixelwire.patch.strips import Location, Segment
 from pixelwire.text import suggest
 
 T = TypeVar("T", bound=Table)

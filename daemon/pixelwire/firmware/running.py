@@ -6,13 +6,13 @@ from typing import Any
 
 from serial.tools import list_ports
 
-from pixelwire.config.dongle import Dongle
 from pixelwire.errors import Failure
 from pixelwire.outputs import ports
 from pixelwire.outputs.driver import LinkFault
+from pixelwire.outputs.drivers.pixelwire import Conversation, Pixelwire
 from pixelwire.outputs.line import Line
-from pixelwire.outputs.pixelwire import Conversation, Pixelwire
 from pixelwire.outputs.protocol import Status
+from pixelwire.patch.dongle import Dongle
 
 _BOOTSEL_TYPE = 0x10
 _BOOTSEL_EXTENSION = "bootsel"

@@ -5,9 +5,9 @@ import struct
 from typing import NamedTuple
 
 from pixelwire import __version__
-from pixelwire.config.fields import SLOTS
 from pixelwire.inputs.datagram import Header
 from pixelwire.inputs.packets import Ignored, Levels, Malformed, Sync
+from pixelwire.patch.fields import SLOTS
 
 PORT = 6454
 HIGHEST_PORT_ADDRESS = 0x7FFF

@@ -7,13 +7,13 @@ import socket
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 
-from pixelwire.config.network import Input, Sacn
 from pixelwire.inputs import interfaces, linux
 from pixelwire.inputs.datagram import Datagram
 from pixelwire.inputs.interfaces import ANY_IPV4, ANY_IPV6, Endpoint, Interface, Link
 from pixelwire.inputs.packets import DDP, TITLES
 from pixelwire.inputs.protocols import PROTOCOLS
 from pixelwire.inputs.receiver import Receiver
+from pixelwire.patch.network import Input, Sacn
 
 log = logging.getLogger(__name__)
 

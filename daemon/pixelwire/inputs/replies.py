@@ -10,12 +10,12 @@ from typing import Any, NoReturn
 import asyncio_dgram
 from asyncio_dgram.aio import DatagramServer
 
-from pixelwire.config.network import Artnet
 from pixelwire.inputs import artnet, ddp, linux
 from pixelwire.inputs.interfaces import Interface
 from pixelwire.inputs.listener import Listener
 from pixelwire.inputs.packets import ARTNET, DDP
 from pixelwire.inputs.protocols import Query
+from pixelwire.patch.network import Artnet
 
 log = logging.getLogger(__name__)
 

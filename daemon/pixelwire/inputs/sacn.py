@@ -3,9 +3,9 @@
 import struct
 from typing import NamedTuple
 
-from pixelwire.config.fields import HIGHEST_UNIVERSE, SLOTS
 from pixelwire.inputs.datagram import Header
 from pixelwire.inputs.packets import Ignored, Levels, Malformed, Sync
+from pixelwire.patch.fields import HIGHEST_UNIVERSE, SLOTS
 from pixelwire.text import printable
 
 DISCOVERY_UNIVERSE = 64214

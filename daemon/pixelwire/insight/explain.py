@@ -3,17 +3,16 @@
 from collections.abc import Iterable, Iterator
 
 from pixelwire.bridge import Bridge
-from pixelwire.chips.chip import COLOURS
-from pixelwire.chips.colour import Shader
-from pixelwire.chips.look import Look
-from pixelwire.chips.model import light_strip
-from pixelwire.chips.strip_look import StripLook
-from pixelwire.config.runs import colours_in
+from pixelwire.chips.chip import COLOURS, colours_in
 from pixelwire.inputs.packets import TITLES
+from pixelwire.insight.findings.diagnosis import Diagnosis, who
+from pixelwire.insight.pixel import Pixel, find_pixel
+from pixelwire.insight.status import Json, describe_source
+from pixelwire.render.colour import Shader
+from pixelwire.render.look import Look
+from pixelwire.render.model import light_strip
+from pixelwire.render.strip_look import StripLook
 from pixelwire.universes.router import Router
-from pixelwire.web.diagnose import Diagnosis, who
-from pixelwire.web.pixel import Pixel, find_pixel
-from pixelwire.web.status import Json, describe_source
 
 Steps = Iterator[tuple[str, str]]  # The stage, and what happens there.
 

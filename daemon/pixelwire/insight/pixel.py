@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from pixelwire.config.address import Span
-from pixelwire.config.patch import DARK, Run
 from pixelwire.errors import BadInput
 from pixelwire.mapping.gather import Piece, StripGather
 from pixelwire.mapping.layout import input_pixels
+from pixelwire.patch.address import Span
+from pixelwire.patch.patch import DARK, Run
 
 
 class Pixel(NamedTuple):

@@ -7,10 +7,10 @@ from collections.abc import Callable, Collection
 from pixelwire import __version__
 from pixelwire.bridge import Bridge
 from pixelwire.errors import BadInput
+from pixelwire.insight import status
+from pixelwire.insight.findings.diagnosis import Diagnosis
+from pixelwire.insight.status import Json
 from pixelwire.text import suggest
-from pixelwire.web import status
-from pixelwire.web.diagnose import Diagnosis
-from pixelwire.web.status import Json
 
 _SHORTEST_SPAN_S = 0.5
 _LONGEST_SPAN_S = 5.0

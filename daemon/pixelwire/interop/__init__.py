@@ -1,1 +1,1 @@
-"""Working with other programs: sending to a bridge, importing shows and exporting fixtures."""
+"""Other programs' files: importing shows and exporting fixtures."""

@@ -8,10 +8,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from pixelwire.chips.chip import UNUSED
-from pixelwire.config.patch import Patch, Run, StripPlan
-from pixelwire.config.runs import colours_in
+from pixelwire.chips.chip import UNUSED, colours_in
 from pixelwire.errors import BadInput
+from pixelwire.patch.patch import Patch, Run, StripPlan
 
 MANUFACTURER = "pixelwire"
 COLOUR_NAMES = {"R": "Red", "G": "Green", "B": "Blue", "W": "White", "C": "Second White", UNUSED: "Unused"}

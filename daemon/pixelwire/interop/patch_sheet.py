@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterator
 
-from pixelwire.config.patch import Patch, StripPlan
+from pixelwire.patch.patch import Patch, StripPlan
 
 _HEADINGS = (
     *("strip", "segment", "dongle", "port", "chip", "pixels", "first_led", "order", "input_order", "slots"),

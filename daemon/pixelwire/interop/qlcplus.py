@@ -5,13 +5,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
-from pixelwire.config.network import Artnet
-from pixelwire.config.patch import Patch
 from pixelwire.errors import BadInput
 from pixelwire.inputs.artnet import HIGHEST_PORT_ADDRESS
 from pixelwire.inputs.packets import ARTNET, SACN
 from pixelwire.interop.fixtures import COLOUR_NAMES, DIMMER, GAIN, MANUFACTURER, Channel, Fixture, Unit
 from pixelwire.interop.markup import add, add_each, serialise
+from pixelwire.patch.network import Artnet
+from pixelwire.patch.patch import Patch
 
 LOOPBACK = "127.0.0.1"
 _MODE = "Pixels"

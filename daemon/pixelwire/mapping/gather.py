@@ -7,11 +7,11 @@ from weakref import WeakValueDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from pixelwire.config.address import Address
-from pixelwire.config.patch import DARK, Accept, StripPlan
-from pixelwire.config.strips import Location
 from pixelwire.inputs.packets import ARTNET, DDP, SACN
 from pixelwire.mapping.layout import Index, input_bytes
+from pixelwire.patch.address import Address
+from pixelwire.patch.patch import DARK, Accept, StripPlan
+from pixelwire.patch.strips import Location
 from pixelwire.universes.store import CONSTANTS, Feed, Store
 
 # Fetching an index from memory takes longer than using it, so dongles that are patched alike share one.

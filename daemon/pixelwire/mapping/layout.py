@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pixelwire.chips.chip import UNUSED
-from pixelwire.config.patch import DARK, Run
+from pixelwire.patch.patch import DARK, Run
 
 Index = NDArray[np.intp]
 

@@ -4,9 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, ClassVar
 
-from pixelwire.config.dongle import VIRTUAL, Dongle
-from pixelwire.config.patch import StripPlan
 from pixelwire.outputs.protocol import WireBytes
+from pixelwire.patch.dongle import VIRTUAL, Dongle
+from pixelwire.patch.patch import StripPlan
 
 if TYPE_CHECKING:  # `check` uses drivers, and should not pay for importing asyncio.
     from pixelwire.outputs.line import Line

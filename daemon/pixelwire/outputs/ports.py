@@ -16,7 +16,7 @@ import serial
 from serial.tools import list_ports
 from serial.tools.list_ports_common import ListPortInfo
 
-from pixelwire.config.dongle import BY_ID
+from pixelwire.patch.dongle import BY_ID
 from pixelwire.text import printable
 
 _STABLE_FOLDERS = (Path("/dev/serial/by-id"), Path("/dev/serial/by-path"))

@@ -8,14 +8,14 @@ from collections.abc import Callable
 from functools import partial
 
 from pixelwire.alarm import Alarm
-from pixelwire.chips.look import Look
-from pixelwire.chips.strip_look import Ports
-from pixelwire.config.dongle import BY_ID, VIRTUAL
 from pixelwire.logs import about
 from pixelwire.outputs import ports
 from pixelwire.outputs.driver import Driver, LinkFault
 from pixelwire.outputs.line import Line
 from pixelwire.outputs.virtual import VirtualDongle
+from pixelwire.patch.dongle import BY_ID, VIRTUAL
+from pixelwire.render.look import Look
+from pixelwire.render.strip_look import Ports
 from pixelwire.threads import in_thread
 
 log = logging.getLogger(__name__)

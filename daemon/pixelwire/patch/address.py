@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from pixelwire.config.fields import SLOTS
+from pixelwire.patch.fields import SLOTS
 
 
 class Span(NamedTuple):

@@ -4,8 +4,8 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator
 
-from pixelwire.config.fields import AnyCase, Count, Name, PathText, Table
-from pixelwire.outputs.firmwares import FIRMWARES
+from pixelwire.patch.fields import AnyCase, Count, Name, PathText, Table
+from pixelwire.patch.firmwares import FIRMWARES
 from pixelwire.text import suggest
 
 VIRTUAL = "virtual"

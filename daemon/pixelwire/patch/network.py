@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from pixelwire.config.fields import HIGHEST_UNIVERSE, AnyCase, Count, Name, OneOrMore, Senders, Table
+from pixelwire.patch.fields import HIGHEST_UNIVERSE, AnyCase, Count, Name, OneOrMore, Senders, Table
 
 
 def _address(text: str) -> str:

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pixelwire.chips.chip import COLOURS, UNUSED, Chip
-from pixelwire.config.address import Address, Span
-from pixelwire.config.dongle import Dongle
-from pixelwire.config.network import Artnet, Ddp, Sacn, Web
-from pixelwire.config.strips import Matrix, Strip, Supply
+from pixelwire.patch.address import Address, Span
+from pixelwire.patch.dongle import Dongle
+from pixelwire.patch.network import Artnet, Ddp, Sacn, Web
+from pixelwire.patch.strips import Matrix, Strip, Supply
 
 DARK = -1  # In a pixel map: an LED that no input pixel feeds.
 

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field
 
 from pixelwire.chips.chip import COLOURS, UNUSED, Chip, Timing
-from pixelwire.config.fields import (
+from pixelwire.patch.fields import (
     HIGHEST_UNIVERSE,
     MAX_SEGMENTS,
     AnyCase,

@@ -4,9 +4,9 @@ import itertools
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from pixelwire.config.address import Address
-from pixelwire.interop.sender import Frame
-from pixelwire.mapping.patterns import Colour, Pattern
+from pixelwire.patch.address import Address
+from pixelwire.playback.sender import Frame
+from pixelwire.render.patterns import Colour, Pattern
 
 
 class Painting(NamedTuple):

@@ -14,10 +14,10 @@ from asyncio_dgram.aio import DatagramServer
 from sacn.messages.data_packet import DataPacket
 from sacn.messages.sync_packet import SyncPacket
 
-from pixelwire.config.fields import SLOTS
 from pixelwire.errors import Failure
 from pixelwire.inputs import artnet, ddp, sacn
 from pixelwire.inputs.packets import ARTNET, DDP, SACN
+from pixelwire.patch.fields import SLOTS
 
 # Slots by universe (the Port-Address in Art-Net), or bytes by offset in DDP.
 Frame = Mapping[int, bytes]

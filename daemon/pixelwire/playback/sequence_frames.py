@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from pixelwire.config.address import Address
-from pixelwire.config.fields import SLOTS
-from pixelwire.config.patch import Patch
-from pixelwire.config.strips import Location
-from pixelwire.interop.fseq import Sequence
-from pixelwire.interop.sender import Frame
 from pixelwire.interop.stretches import Stretches
+from pixelwire.patch.address import Address
+from pixelwire.patch.fields import SLOTS
+from pixelwire.patch.patch import Patch
+from pixelwire.patch.strips import Location
+from pixelwire.playback.fseq import Sequence
+from pixelwire.playback.sender import Frame
 
 
 class Route(NamedTuple):

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pixelwire.chips.chip import COLOURS
-from pixelwire.config.patch import Run, StripPlan
+from pixelwire.patch.patch import Run, StripPlan
 
 Light = NDArray[np.float64]
 

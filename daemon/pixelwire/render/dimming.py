@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pixelwire.chips.chip import COLOURS
-from pixelwire.chips.colour import Light, Shader
-from pixelwire.config.patch import StripPlan
+from pixelwire.patch.patch import StripPlan
+from pixelwire.render.colour import Light, Shader
 
 _BISECTIONS = 16
 

@@ -4,12 +4,12 @@ import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
 
-from pixelwire.chips.power import Budget, Limit, Load
-from pixelwire.chips.strip_look import FADE_STEP_S, FASTEST_STEP_S, Ports, StripLook
-from pixelwire.chips.table_look import TableLook
-from pixelwire.chips.trial import Trial, TrialLook
-from pixelwire.config.patch import StripPlan
 from pixelwire.mapping.gather import Gather
+from pixelwire.patch.patch import StripPlan
+from pixelwire.render.power import Budget, Limit, Load
+from pixelwire.render.strip_look import FADE_STEP_S, FASTEST_STEP_S, Ports, StripLook
+from pixelwire.render.table_look import TableLook
+from pixelwire.render.test_pattern import Trial, TrialLook
 from pixelwire.universes.store import Store
 
 _NO_LIMIT = Limit()

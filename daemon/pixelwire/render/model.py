@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pixelwire.chips.chip import COLOURS, UNUSED, Chip
-from pixelwire.config.patch import StripPlan
+from pixelwire.patch.patch import StripPlan
 
 # How each of COLOURS looks on a screen.
 _TINTS = np.array([(1, 0, 0), (0, 1, 0), (0, 0, 1), (1, 0.9, 0.75), (0.85, 0.92, 1)])

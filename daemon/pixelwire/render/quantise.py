@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pixelwire.chips.colour import Light, Shader
+from pixelwire.render.colour import Light, Shader
 
 _GOLDEN = 0.6180339887498949
 _NOISE = 1e-6  # What is left of a whole number after a few multiplications.

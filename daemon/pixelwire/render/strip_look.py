@@ -5,13 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from pixelwire.chips.chip import COLOURS
-from pixelwire.chips.colour import Light, Shader, is_neutral
-from pixelwire.chips.dimming import Dimmer, Drive
-from pixelwire.chips.power import Limit
-from pixelwire.chips.quantise import Quantiser
-from pixelwire.config.runs import colours_in
+from pixelwire.chips.chip import COLOURS, colours_in
 from pixelwire.mapping.gather import Gather, StripGather
+from pixelwire.render.colour import Light, Shader, is_neutral
+from pixelwire.render.dimming import Dimmer, Drive
+from pixelwire.render.power import Limit
+from pixelwire.render.quantise import Quantiser
 
 FADE_STEP_S = 0.01
 # The wire sets the pace of dithering and interpolation, but a short strip must not eat the processor.

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pixelwire.chips.chip import COLOURS
-from pixelwire.chips.colour import Light, curves, uniform
-from pixelwire.chips.power import Limit
-from pixelwire.chips.strip_look import Ports, StripLook, is_within
 from pixelwire.mapping.gather import Gather
+from pixelwire.render.colour import Light, curves, uniform
+from pixelwire.render.power import Limit
+from pixelwire.render.strip_look import Ports, StripLook, is_within
 
 _LEVELS = 256
 _FULL = 255

@@ -3,11 +3,11 @@
 from dataclasses import dataclass, replace
 
 from pixelwire.chips.chip import Chip
-from pixelwire.chips.strip_look import StripLook
-from pixelwire.config.address import Address
-from pixelwire.config.patch import Run, StripPlan
 from pixelwire.mapping.gather import Gather
-from pixelwire.mapping.patterns import BLACK, PATTERNS, WHITE, Colour, solid
+from pixelwire.patch.address import Address
+from pixelwire.patch.patch import Run, StripPlan
+from pixelwire.render.patterns import BLACK, PATTERNS, WHITE, Colour, solid
+from pixelwire.render.strip_look import StripLook
 from pixelwire.universes.store import Store
 
 _STEP_S = 0.025

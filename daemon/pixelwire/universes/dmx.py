@@ -4,9 +4,9 @@ import logging
 import math
 from collections.abc import Iterable, Iterator
 
-from pixelwire.config.network import Artnet, Sacn
 from pixelwire.inputs import artnet, sacn
 from pixelwire.inputs.packets import ARTNET, SACN, TITLES, Levels, Sync
+from pixelwire.patch.network import Artnet, Sacn
 from pixelwire.universes.merge import Merge
 from pixelwire.universes.source import TIMEOUT_S, Source
 from pixelwire.universes.store import Feed

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from pixelwire.config.fields import SLOTS
 from pixelwire.inputs.packets import ARTNET
 from pixelwire.inputs.sacn import HIGHEST_PRIORITY
+from pixelwire.patch.fields import SLOTS
 from pixelwire.universes.gate import DDP_GROUP
 from pixelwire.universes.source import Combine, Source
 from pixelwire.universes.store import Feed

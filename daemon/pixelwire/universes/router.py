@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from pixelwire.config.network import Artnet, Ddp, Sacn
 from pixelwire.inputs import artnet, ddp, sacn
 from pixelwire.inputs.datagram import Datagram, open_datagram
 from pixelwire.inputs.packets import DDP, Ignored, Levels, Malformed, Sync
 from pixelwire.inputs.protocols import PROTOCOLS, Query
+from pixelwire.patch.network import Artnet, Ddp, Sacn
 from pixelwire.universes.ddp_stream import DdpStream
 from pixelwire.universes.dmx import Dmx
 from pixelwire.universes.store import Store, is_listed

@@ -6,8 +6,8 @@ from collections.abc import Callable, Collection, Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from pixelwire.config.fields import SLOTS
 from pixelwire.inputs.packets import ARTNET, SACN
+from pixelwire.patch.fields import SLOTS
 from pixelwire.universes.gate import WAIT_S, Gate
 
 # A static Art-Net look may be repeated only every 4 s.

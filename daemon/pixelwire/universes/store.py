@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pixelwire.config.fields import SLOTS
-from pixelwire.config.patch import Accept
+from pixelwire.patch.fields import SLOTS
+from pixelwire.patch.patch import Accept
 from pixelwire.universes.gate import Gate
 
 # Each dongle's part of the array begins with these, so that a gather can fetch null pixels and gain words.

@@ -1,6 +1,6 @@
 """Where a program on this host finds the page."""
 
-from pixelwire.config.network import Web
+from pixelwire.patch.network import Web
 
 
 def page_url(settings: Web) -> str:

@@ -10,15 +10,16 @@ from typing import TypeVar
 
 from aiohttp import web
 
+from pixelwire import overrides
 from pixelwire.bridge import Bridge
-from pixelwire.config.fields import Table
+from pixelwire.config.edit.changes import EditRequest
 from pixelwire.config.problems import Problem
 from pixelwire.config.validate import validate
 from pixelwire.errors import BadInput
-from pixelwire.web import status, trials
-from pixelwire.web.changes import EditRequest
-from pixelwire.web.explain import explain
-from pixelwire.web.snapshot import Snapshots
+from pixelwire.insight import status
+from pixelwire.insight.explain import explain
+from pixelwire.insight.snapshot import Snapshots
+from pixelwire.patch.fields import Table
 
 log = logging.getLogger(__name__)
 
@@ -53,7 +54,7 @@ class Api:
         ]
 
     async def _metrics(self, request: web.Request) -> web.Response:
-        text = (await _module("metrics")).Metrics(self._bridge, time.monotonic()).text()
+        text = (await _module("web.metrics")).Metrics(self._bridge, time.monotonic()).text()
         return web.Response(body=text, headers={"Content-Type": "text/plain; version=0.0.4; charset=utf-8"})
 
     async def _status(self, request: web.Request) -> web.Response:
@@ -75,11 +76,11 @@ class Api:
         return web.json_response(explain(self._bridge, strip, number, time.monotonic()))
 
     async def _start_test(self, request: web.Request) -> web.Response:
-        await trials.start(self._bridge, await _body(request, trials.TestRequest))
+        await overrides.start(self._bridge, await _body(request, overrides.TestRequest))
         return await self._overrides()
 
     async def _stop_test(self, request: web.Request) -> web.Response:
-        for strip in trials.named_strips(self._bridge, request.query.getall("strip", None)):
+        for strip in overrides.named_strips(self._bridge, request.query.getall("strip", None)):
             self._bridge.show.end_trial(strip.name, time.monotonic())
         return await self._overrides()
 
@@ -93,18 +94,18 @@ class Api:
         return web.json_response(await self._snapshots.take(["tests"]))
 
     async def _config(self, request: web.Request) -> web.Response:
-        editing = await _module("editing")
+        editing = await _module("config.edit.editing")
         async with self._editing:
             return web.json_response(await asyncio.to_thread(editing.describe, self._bridge.patch))
 
     async def _edit(self, request: web.Request) -> web.Response:
-        asked, editing = await _body(request, EditRequest), await _module("editing")
+        asked, editing = await _body(request, EditRequest), await _module("config.edit.editing")
         async with self._editing:
             revision = await asyncio.to_thread(editing.edit, self._bridge.patch, asked)
             return await self._apply(request, revision)
 
     async def _import(self, request: web.Request) -> web.Response:
-        upload, editing = await _module("upload"), await _module("editing")
+        upload, editing = await _module("web.upload"), await _module("config.edit.editing")
         if self._importing.locked():
             raise web.HTTPServiceUnavailable(text="Another import is under way. Try again in a moment.")
         try:
@@ -129,7 +130,7 @@ class Api:
 
 async def _module(name: str) -> ModuleType:
     """What few requests need takes no memory until then, and its import holds up no frame."""
-    return await asyncio.to_thread(importlib.import_module, f"pixelwire.web.{name}")
+    return await asyncio.to_thread(importlib.import_module, f"pixelwire.{name}")
 
 
 async def _body(request: web.Request, model: type[T]) -> T:

@@ -13,7 +13,7 @@ from collections.abc import Callable
 
 from aiohttp import hdrs, web
 
-from pixelwire.config.network import Web
+from pixelwire.patch.network import Web
 
 log = logging.getLogger(__name__)
 

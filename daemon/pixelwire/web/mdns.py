@@ -8,8 +8,8 @@ from zeroconf import Error, ServiceInfo
 from zeroconf.asyncio import AsyncZeroconf
 
 from pixelwire import __version__
-from pixelwire.config.network import Web
 from pixelwire.inputs import interfaces
+from pixelwire.patch.network import Web
 from pixelwire.web.guard import local_name
 
 log = logging.getLogger(__name__)

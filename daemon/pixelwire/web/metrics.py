@@ -9,7 +9,7 @@ from prometheus_client.registry import Collector
 
 from pixelwire import __version__
 from pixelwire.bridge import Bridge
-from pixelwire.web import status
+from pixelwire.insight import status
 
 _COUNTER, _GAUGE = CounterMetricFamily, GaugeMetricFamily
 # By label: each metric's kind, name and help, and its key in the status.

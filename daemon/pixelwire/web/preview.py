@@ -7,12 +7,8 @@ import struct
 from aiohttp import WSCloseCode, WSMessage, WSMsgType, web
 
 from pixelwire.bridge import Bridge
-from pixelwire.chips.chip import COLOURS
-from pixelwire.chips.look import Look
-from pixelwire.config.patch import StripPlan
-from pixelwire.config.review import describe_input
-from pixelwire.show import Show
-from pixelwire.web.status import Json
+from pixelwire.insight.layout import describe_layout
+from pixelwire.render.look import Look
 
 MAX_CLIENTS = 8
 # Both for all clients together.
@@ -87,7 +83,7 @@ class _Viewer:
                 for dongle, look in show.looks.items()
                 for strip in look.strips.values()
             ]
-            await self._socket.send_str(layout := json.dumps(_layout(show)))
+            await self._socket.send_str(layout := json.dumps(describe_layout(show)))
             return len(layout)
         frame = self._frame()
         if frame != self._sent:
@@ -115,69 +111,3 @@ def _wanted(message: WSMessage) -> set[int] | None:
         case dict(request) if not request:
             return None
     raise ValueError
-
-
-def _layout(show: Show) -> Json:
-    maps = {strip.name: strip.runs[0].map for strip in show.patch.strips}
-    return {
-        "strips": [
-            _describe(strip.plan) | {"wire": _describe_wire(look.trials.get(name, strip).plan)}
-            for look in show.looks.values()
-            for name, strip in look.strips.items()
-        ],
-        "matrices": [
-            {
-                "name": matrix.name,
-                "width": matrix.width,
-                "height": matrix.height,
-                "strips": [{"name": name, "cells": maps[name]} for name in matrix.strips],
-            }
-            for matrix in show.patch.matrices
-        ],
-    }
-
-
-def _describe(plan: StripPlan) -> Json:
-    inputs = [describe_input(run) for run in plan.runs[:2]]
-    return {
-        "name": plan.name,
-        "dongle": plan.table.dongle,
-        "port": plan.table.port,
-        "chip": plan.chip.name,
-        "pixels": plan.pixels,
-        "input": ", ".join(inputs) + ", …" * (len(plan.runs) > len(inputs)),
-        "runs": _describe_runs(plan),
-    }
-
-
-def _describe_wire(plan: StripPlan) -> Json:
-    """How to read the port's bytes. A test may have another chip, order or length than the strip."""
-    return {
-        "bits": plan.chip.bits,
-        "header_bytes": len(plan.around(plan.gains)[0]),
-        "runs": _describe_runs(plan),
-        "gain": _describe_gain(plan),
-    }
-
-
-def _describe_runs(plan: StripPlan) -> list[Json]:
-    return [
-        {"order": run.order, "null_start": run.null_start, "pixels": run.pixels, "null_end": run.null_end}
-        for run in plan.runs
-    ]
-
-
-def _describe_gain(plan: StripPlan) -> Json | None:
-    """Finds each colour's bits in the gain word by setting them, so the page needs to know no chip."""
-    gain = plan.chip.gain
-    if gain is None:
-        return None
-    lowest = b"".join(plan.around([0] * len(COLOURS)))
-    start = 0 if gain.before_pixels else plan.wire_bytes - len(lowest)
-    fields = {}
-    for colour in COLOURS:
-        word = b"".join(plan.around([gain.highest * (each == colour) for each in COLOURS]))
-        for at, (byte, low) in enumerate(zip(word, lowest, strict=True)):
-            if byte != low and colour not in fields:
-                fields[colour] = {"byte": start + at, "mask": byte ^ low}
-    return {"highest": gain.highest, "base_ma": gain.base_ma, "step_ma": gain.step_ma, "fields": fields}

@@ -12,9 +12,9 @@ from aiohttp.http import HttpProcessingError
 from aiohttp.typedefs import Handler
 
 from pixelwire.bridge import Bridge
-from pixelwire.config.network import Web
 from pixelwire.config.problems import ConfigError
 from pixelwire.errors import BadInput, Failure
+from pixelwire.patch.network import Web
 from pixelwire.web.address import page_url
 from pixelwire.web.api import Api
 from pixelwire.web.guard import Guard

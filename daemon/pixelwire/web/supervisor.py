@@ -7,7 +7,7 @@ import logging
 import socket
 
 from pixelwire.bridge import Bridge
-from pixelwire.config.network import Web
+from pixelwire.patch.network import Web
 
 log = logging.getLogger(__name__)
 

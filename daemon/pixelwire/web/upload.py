@@ -14,8 +14,8 @@ from aiohttp import BodyPartReader, web
 from aiohttp.http import HttpProcessingError
 
 from pixelwire.errors import BadInput, Failure
+from pixelwire.insight.status import Json
 from pixelwire.interop.xlights import MAX_XML_BYTES
-from pixelwire.web.status import Json
 
 _LIMITS = {"networks": MAX_XML_BYTES, "effects": MAX_XML_BYTES, "controller": 1024, "chip": 1024}
 _CHUNK_BYTES = 2**16

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pixelwire.web.changes import Change
-from pixelwire.web.rewrite import apply_change
+from pixelwire.config.edit.changes import Change
+from pixelwire.config.edit.rewrite import apply_change
 from support.configs import config, strip
 
 TEXT = """\

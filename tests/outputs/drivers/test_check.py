@@ -6,11 +6,11 @@ import sys
 
 import pytest
 
-from pixelwire.chips.trial import Trial
 from pixelwire.config import review
 from pixelwire.config.load import parse
 from pixelwire.errors import BadInput
-from pixelwire.outputs.firmwares import FIRMWARES
+from pixelwire.patch.firmwares import FIRMWARES
+from pixelwire.render.test_pattern import Trial
 from pixelwire.show import Show
 from support.configs import strip
 from support.drivers import dongle_config, make_driver
@@ -33,7 +33,7 @@ def test_check_prints_rates_and_warnings_and_imports_nothing_heavy(tmp_path):
     assert re.search(r"^s +d .* 11\.0 fps \(wire: 111\.3 fps\) ", result.stdout, re.M)
     assert re.search(r'^warning: strip "s": .* cannot carry the gain word', result.stdout, re.M)
     imported = {line.split()[-1] for line in result.stderr.splitlines()}
-    assert "pixelwire.outputs.awa" in imported
+    assert "pixelwire.outputs.drivers.awa" in imported
     assert not imported & {"numpy", "asyncio", "serial"}
 
 

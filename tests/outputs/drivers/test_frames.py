@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pixelwire.config.load import parse
-from pixelwire.outputs.awa import Awa
+from pixelwire.outputs.drivers.awa import Awa
 from support.configs import strip
 from support.drivers import dongle_config, make_driver
 from support.receivers import Expanders, FastLed, HyperSerial, PlainTpm2, Wled, in_order

@@ -34,7 +34,7 @@ class WatchedLine(Line):
 
 @pytest.fixture
 async def connect(make_dongle, monkeypatch):
-    monkeypatch.setattr("pixelwire.outputs.sketch._BOOT_S", 0.1)
+    monkeypatch.setattr("pixelwire.outputs.drivers.sketch._BOOT_S", 0.1)
     lines = []
 
     def connect(firmware, says=b""):
@@ -116,7 +116,7 @@ async def test_a_cable_pulled_while_a_frame_is_on_it_is_called_that(connect):
 
 
 async def test_nothing_is_sent_until_a_fresh_greeting_however_it_is_split(connect, monkeypatch):
-    monkeypatch.setattr("pixelwire.outputs.sketch._BOOT_S", 600)
+    monkeypatch.setattr("pixelwire.outputs.drivers.sketch._BOOT_S", 600)
     driver = make_driver("adalight", strip())
     board, line = connect(FastLed(1), b"Ada\n")  # From before the reset that opening causes.
     wait_until(lambda: line.port.in_waiting)
@@ -133,7 +133,7 @@ async def test_nothing_is_sent_until_a_fresh_greeting_however_it_is_split(connec
 
 
 async def test_a_running_wled_is_asked_and_its_first_look_is_not_left_black(connect, monkeypatch):
-    monkeypatch.setattr("pixelwire.outputs.sketch._BOOT_S", 600)
+    monkeypatch.setattr("pixelwire.outputs.drivers.sketch._BOOT_S", 600)
     driver = make_driver("adalight", strip(pixels=2), firmware="wled")
     board, line = connect(Wled())
     await driver.start(line)
@@ -180,7 +180,7 @@ async def test_dtr_and_rts_are_left_on_or_dropped_together_and_may_fail(connect,
 async def test_hyperserial_is_asked_for_its_build(
     connect, caplog, monkeypatch, chip, build, identity, complaint
 ):
-    monkeypatch.setattr("pixelwire.outputs.awa._REPLY_S", 10)
+    monkeypatch.setattr("pixelwire.outputs.drivers.awa._REPLY_S", 10)
     driver = make_driver("awa", strip(chip=chip))
     _, line = connect(HyperSerial(**build))
     await driver.start(line)

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from pixelwire.config.fields import Name, Table
+from pixelwire.patch.fields import Name, Table
 
 MAX_CHANGES = 64
 _MAX_DEPTH = 4  # A strip's segments' lists of numbers.

@@ -8,11 +8,11 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from pixelwire.config.dongle import BY_ID, VIRTUAL
-from pixelwire.config.fields import PathText
 from pixelwire.config.pixel_map import read_pixel_map
 from pixelwire.config.problems import Problem, Where
 from pixelwire.errors import BadInput
+from pixelwire.patch.dongle import BY_ID, VIRTUAL
+from pixelwire.patch.fields import PathText
 
 # Not tty, tty1 or ttyp1, which are terminals.
 _SERIAL = re.compile(

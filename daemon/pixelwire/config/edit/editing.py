@@ -6,28 +6,27 @@ from typing import Any
 
 from tomlkit.exceptions import TOMLKitError
 
-from pixelwire.config.dongle import Dongle
-from pixelwire.config.fields import Table
+from pixelwire.config.edit import saving
+from pixelwire.config.edit.changes import EditRequest
+from pixelwire.config.edit.confine import is_serial_port, trespasses
+from pixelwire.config.edit.rewrite import add_defaults, apply_change, tables_in
 from pixelwire.config.load import embedded, parse
-from pixelwire.config.patch import Patch
 from pixelwire.config.problems import ConfigError
 from pixelwire.config.review import describe_input
-from pixelwire.config.strips import Strip, Supply
 from pixelwire.errors import BadInput, Failure
 from pixelwire.outputs.drivers import DRIVERS
 from pixelwire.outputs.ports import list_all
-from pixelwire.web import saving
-from pixelwire.web.changes import EditRequest
-from pixelwire.web.confine import is_serial_port, trespasses
-from pixelwire.web.rewrite import add_defaults, apply_change, tables_in
-from pixelwire.web.status import Json
+from pixelwire.patch.dongle import Dongle
+from pixelwire.patch.fields import Table
+from pixelwire.patch.patch import Patch
+from pixelwire.patch.strips import Strip, Supply
 
 _MODELS: dict[str, type[Table]] = {"dongle": Dongle, "strip": Strip, "supply": Supply}
 # These say where the bridge listens, which a show file knows nothing of.
 _LISTENING = {"bind", "port", "senders", "multicast", "ipv6"}
 
 
-def describe(patch: Patch) -> Json:
+def describe(patch: Patch) -> dict[str, Any]:
     """The editable tables as the file has them, and what a form needs. Never [web]."""
     text, revision = saving.read(patch.path) if patch.path else (embedded("default.toml"), None)
     raw = _tables(text, patch.path)
@@ -66,7 +65,7 @@ def replace(patch: Patch, revision: str, text: str) -> str:
     return _save(path, revision, {}, text)
 
 
-def summarise(text: str) -> Json:
+def summarise(text: str) -> dict[str, Any]:
     return {
         "strips": [
             {

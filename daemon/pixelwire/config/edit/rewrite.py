@@ -12,10 +12,10 @@ from typing import Any
 import tomlkit
 from tomlkit.items import AoT, Array
 
+from pixelwire.config.edit.changes import Change
 from pixelwire.config.problems import key_lines
 from pixelwire.errors import BadInput
 from pixelwire.text import suggest
-from pixelwire.web.changes import Change
 
 # Who refers to a table by its name, and with which key.
 _REFERRERS = {"dongle": ("strip", "dongle"), "supply": ("strip", "supply"), "strip": ("matrix", "strips")}

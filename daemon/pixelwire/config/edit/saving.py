@@ -8,8 +8,8 @@ import stat
 import tempfile
 from pathlib import Path
 
-from pixelwire.config.fields import MAX_FILE_BYTES
 from pixelwire.errors import BadInput, Failure
+from pixelwire.patch.fields import MAX_FILE_BYTES
 from pixelwire.text import read_text
 
 BACKUP_SUFFIX = ".bak"

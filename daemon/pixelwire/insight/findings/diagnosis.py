@@ -7,18 +7,18 @@ from typing import Literal, NamedTuple
 from weakref import WeakKeyDictionary
 
 from pixelwire.bridge import Bridge
-from pixelwire.chips.look import Look
-from pixelwire.chips.strip_look import StripLook
-from pixelwire.config.address import Span
-from pixelwire.config.dongle import VIRTUAL
-from pixelwire.config.fields import SLOTS
-from pixelwire.config.patch import Run
 from pixelwire.inputs.packets import ARTNET, DDP, SACN, TITLES
+from pixelwire.insight.pixel import Pixel
 from pixelwire.mapping.gather import Piece
+from pixelwire.patch.address import Span
+from pixelwire.patch.dongle import VIRTUAL
+from pixelwire.patch.fields import SLOTS
+from pixelwire.patch.patch import Run
+from pixelwire.render.look import Look
+from pixelwire.render.strip_look import StripLook
 from pixelwire.text import printable, stretches
 from pixelwire.universes.merge import Merge
 from pixelwire.universes.source import Source
-from pixelwire.web.pixel import Pixel
 
 Severity = Literal["fault", "warning", "note"]
 _GRAVITY = {"fault": 0, "warning": 1, "note": 2}

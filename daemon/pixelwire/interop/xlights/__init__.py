@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 from pixelwire.chips.chip import Chip
-from pixelwire.config.fields import MAX_TABLES
 from pixelwire.config.load import parse
 from pixelwire.errors import BadInput
 from pixelwire.interop.xlights.colour import choose_chips, find_chip
@@ -14,6 +13,7 @@ from pixelwire.interop.xlights.notes import Notes
 from pixelwire.interop.xlights.ports import String, pixel_ports
 from pixelwire.interop.xlights.segments import fit_to_ports, port_segments
 from pixelwire.interop.xlights.writer import Strip, write
+from pixelwire.patch.fields import MAX_TABLES
 
 __all__ = ["EFFECTS_FILE", "MAX_XML_BYTES", "NETWORKS_FILE", "Imported", "controllers", "convert"]
 

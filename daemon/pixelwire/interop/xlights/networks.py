@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from pixelwire.config.fields import SLOTS
 from pixelwire.errors import BadInput
 from pixelwire.interop.xlights.document import NETWORKS_FILE, decimal, flag, integer, read_xml, text
+from pixelwire.patch.fields import SLOTS
 
 SACN, ARTNET, DDP = "E131", "ARTNET", "DDP"
 MAX_OUTPUTS = 100_000

@@ -7,13 +7,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from pixelwire.chips.chip import Chip
-from pixelwire.config.address import Address
-from pixelwire.config.fields import MAX_PIXELS, MAX_SEGMENTS
 from pixelwire.interop.xlights.colour import wire_order
 from pixelwire.interop.xlights.networks import Controller, Output
 from pixelwire.interop.xlights.notes import Notes
 from pixelwire.interop.xlights.ports import String
 from pixelwire.outputs.protocol import MAX_PORT_BYTES
+from pixelwire.patch.address import Address
+from pixelwire.patch.fields import MAX_PIXELS, MAX_SEGMENTS
 
 ONE_CHANNEL = "W"  # The order that passes channels to the wire one by one.
 _FRAMING_BYTES = 8  # The longest gain word.

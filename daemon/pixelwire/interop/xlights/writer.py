@@ -5,12 +5,11 @@ import textwrap
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from pixelwire.chips.chip import Chip
-from pixelwire.config.fields import HIGHEST_UNIVERSE
-from pixelwire.config.runs import colours_in
+from pixelwire.chips.chip import Chip, colours_in
 from pixelwire.interop.xlights.networks import SACN, Controller
 from pixelwire.interop.xlights.segments import Segment, address, sequence_start
 from pixelwire.outputs.protocol import PORTS
+from pixelwire.patch.fields import HIGHEST_UNIVERSE
 
 _NAME_LENGTH = 90  # Leaves room for a number that tells namesakes apart.
 _INHERITED = ("channels_per_universe", "order", "input_order", "brightness", "gamma")

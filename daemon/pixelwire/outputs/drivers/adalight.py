@@ -1,7 +1,7 @@
 """Adalight, as FastLED sketches and WLED speak it."""
 
-from pixelwire.outputs.packing import RGB_BYTES
-from pixelwire.outputs.sketch import Sketch
+from pixelwire.outputs.drivers.packing import RGB_BYTES
+from pixelwire.outputs.drivers.sketch import Sketch
 
 _MAGIC = b"Ada"
 _CHECK_SEED = 0x55

@@ -6,15 +6,23 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
-from pixelwire.config.dongle import Dongle
-from pixelwire.config.patch import StripPlan
-from pixelwire.outputs.adalight import header
-from pixelwire.outputs.one_way import Frame, OneWay
-from pixelwire.outputs.packing import RGB_BYTES, RGBW_BYTES, common_size, is_plain_rgb, pad, undo_order
+from pixelwire.outputs.drivers.adalight import header
+from pixelwire.outputs.drivers.link import Frame
+from pixelwire.outputs.drivers.one_way import OneWay
+from pixelwire.outputs.drivers.packing import (
+    RGB_BYTES,
+    RGBW_BYTES,
+    common_size,
+    is_plain_rgb,
+    pad,
+    undo_order,
+)
 from pixelwire.outputs.protocol import WireBytes
+from pixelwire.patch.dongle import Dongle
+from pixelwire.patch.patch import StripPlan
 
 if TYPE_CHECKING:
-    from pixelwire.outputs.pacer import Pacer
+    from pixelwire.outputs.drivers.pacer import Pacer
 
 log = logging.getLogger(__name__)
 

@@ -3,44 +3,24 @@
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, ClassVar
 
 from pixelwire.chips.chip import ANY, Chip, Window
-from pixelwire.config.dongle import Dongle
-from pixelwire.config.patch import StripPlan
 from pixelwire.outputs.driver import Driver
-from pixelwire.outputs.firmwares import FIRMWARES, Firmware
-from pixelwire.outputs.packing import stray_bytes, trailer_bytes
+from pixelwire.outputs.drivers.link import Frame, Link
+from pixelwire.outputs.drivers.packing import stray_bytes, trailer_bytes
 from pixelwire.outputs.protocol import WireBytes
+from pixelwire.patch.dongle import Dongle
+from pixelwire.patch.firmwares import FIRMWARES, Firmware
+from pixelwire.patch.patch import StripPlan
 
 if TYPE_CHECKING:
+    from pixelwire.outputs.drivers.pacer import Pacer
     from pixelwire.outputs.line import Line
-    from pixelwire.outputs.pacer import Pacer
 
-_BITS_PER_BYTE = 10  # With a start and a stop bit.
 _LATE_S = 0.001  # The event loop's timers count in milliseconds, so each pause runs over.
 _USUAL_TOLERANCE_NS = 150  # For a chip whose limits are not known.
 _SLOWEST_FRAME_S = 0.5  # An exit has little over a second for the frame under way and a black one.
-
-
-class Frame(NamedTuple):
-    """Bytes for the link. Both times run from the arrival of the last of them."""
-
-    data: bytes
-    show_s: float = 0  # Until the strips have it, reset included.
-    deaf_s: float = 0  # Until the dongle can take more bytes.
-
-
-class Link(NamedTuple):
-    baud: int
-    margin_s: float
-
-    def carry_s(self, byte_count: int) -> float:
-        return byte_count * _BITS_PER_BYTE / self.baud
-
-    def pause_s(self, last: Frame, following: Frame) -> float:
-        """A frame may not begin while the dongle is deaf, nor end while the strips are busy."""
-        return max(last.deaf_s, last.show_s - self.carry_s(len(following.data))) + self.margin_s
 
 
 class OneWay(Driver):
@@ -117,7 +97,9 @@ class OneWay(Driver):
         return None
 
     async def start(self, line: "Line") -> None:
-        from pixelwire.outputs.pacer import Pacer  # It imports asyncio, which `check` should not pay for.
+        from pixelwire.outputs.drivers.pacer import (
+            Pacer,
+        )  # It imports asyncio, which `check` should not pay for.
 
         if self._pacer is None or self._pacer.line is not line:
             self._pacer = pacer = Pacer(line, self._link, lambda: self.dongle.timeout_s)

@@ -11,8 +11,8 @@ import time
 from collections.abc import Callable
 
 from pixelwire.outputs import ports
+from pixelwire.outputs.drivers.link import Frame, Link
 from pixelwire.outputs.line import Line
-from pixelwire.outputs.one_way import Frame, Link
 from pixelwire.threads import in_thread
 
 _FIRST_WRITE_BYTES = 2048  # An empty port takes this much at once.

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from pixelwire.chips.chip import COLOURS
-from pixelwire.config.patch import StripPlan
 from pixelwire.outputs.protocol import WireBytes
+from pixelwire.patch.patch import StripPlan
 
 RGB_BYTES = 3
 RGBW_BYTES = 4

@@ -6,11 +6,19 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from pixelwire.chips.chip import COLOURS
-from pixelwire.config.patch import StripPlan
-from pixelwire.outputs.firmwares import FIRMWARES
-from pixelwire.outputs.one_way import Frame, OneWay
-from pixelwire.outputs.packing import RGB_BYTES, RGBW_BYTES, common_size, pad, trailer_bytes, undo_order
+from pixelwire.outputs.drivers.link import Frame
+from pixelwire.outputs.drivers.one_way import OneWay
+from pixelwire.outputs.drivers.packing import (
+    RGB_BYTES,
+    RGBW_BYTES,
+    common_size,
+    pad,
+    trailer_bytes,
+    undo_order,
+)
 from pixelwire.outputs.protocol import WireBytes
+from pixelwire.patch.firmwares import FIRMWARES
+from pixelwire.patch.patch import StripPlan
 
 if TYPE_CHECKING:
     from pixelwire.outputs.line import Line

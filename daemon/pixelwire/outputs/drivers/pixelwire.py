@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 from pixelwire.chips.chip import Timing
 from pixelwire.chips.table import SK6812
-from pixelwire.config.dongle import Dongle
-from pixelwire.config.patch import StripPlan
 from pixelwire.outputs import protocol
 from pixelwire.outputs.driver import Driver, LinkFault
 from pixelwire.outputs.protocol import Status, Type, WireBytes
+from pixelwire.patch.dongle import Dongle
+from pixelwire.patch.patch import StripPlan
 from pixelwire.text import printable
 
 if TYPE_CHECKING:

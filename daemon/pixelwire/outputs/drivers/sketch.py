@@ -7,14 +7,22 @@ from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from pixelwire.config.patch import StripPlan
-from pixelwire.outputs.one_way import Frame, OneWay
-from pixelwire.outputs.packing import RGB_BYTES, common_size, is_plain_rgb, pad, trailer_bytes, undo_order
+from pixelwire.outputs.drivers.link import Frame
+from pixelwire.outputs.drivers.one_way import OneWay
+from pixelwire.outputs.drivers.packing import (
+    RGB_BYTES,
+    common_size,
+    is_plain_rgb,
+    pad,
+    trailer_bytes,
+    undo_order,
+)
 from pixelwire.outputs.protocol import WireBytes
+from pixelwire.patch.patch import StripPlan
 
 if TYPE_CHECKING:
+    from pixelwire.outputs.drivers.pacer import Pacer
     from pixelwire.outputs.line import Line
-    from pixelwire.outputs.pacer import Pacer
 
 _BOOT_S = 2.0  # Opening the port sends an Uno to its bootloader, which data can keep it in.
 _STALE_S = 0.05  # A greeting this early is from before that reset, and has waited in the USB chip.

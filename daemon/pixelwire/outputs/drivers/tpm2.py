@@ -1,7 +1,7 @@
 """TPM2 over a serial link."""
 
-from pixelwire.outputs.packing import RGB_BYTES
-from pixelwire.outputs.sketch import Sketch
+from pixelwire.outputs.drivers.packing import RGB_BYTES
+from pixelwire.outputs.drivers.sketch import Sketch
 
 _DATA_START = b"\xc9\xda"
 _END = b"\x36"

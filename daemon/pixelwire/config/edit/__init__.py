@@ -1,0 +1,1 @@
+"""Changes the configuration file, and keeps its comments."""

@@ -1,0 +1,1 @@
+"""Why is it dark? One file for each kind of cause."""

@@ -1,0 +1,1 @@
+"""The checked configuration, as plain data."""

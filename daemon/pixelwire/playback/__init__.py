@@ -1,0 +1,1 @@
+"""Reads sequences, and sends them or a pattern as a console would."""

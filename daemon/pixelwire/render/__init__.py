@@ -1,0 +1,1 @@
+"""From levels to wire bytes: colour, dimming, power and test patterns."""
