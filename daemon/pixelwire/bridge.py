@@ -17,7 +17,7 @@ from pixelwire.outputs.drivers import DRIVERS
 from pixelwire.outputs.worker import Worker
 from pixelwire.patch.dongle import VIRTUAL, Dongle
 from pixelwire.patch.patch import Patch, StripPlan
-from pixelwire.render.test_pattern import Trial
+from pixelwire.render.test_pattern import TestPattern
 from pixelwire.show import Show
 from pixelwire.threads import in_thread
 
@@ -102,7 +102,7 @@ class Bridge:
             raise BadInput(f"{self.patch.path}: cannot be read. This is a bug in pixelwire.") from error
 
     async def _apply(self, patch: Patch) -> None:
-        dark = self._darken(_cut_off(self.patch, patch))
+        dark = self._darken(_left_out(self.patch, patch))
         links = {_link(dongle) for dongle in patch.dongles}
 
         async def hand_over(worker: Worker) -> None:
@@ -170,12 +170,14 @@ class Bridge:
         log.info("Art-Net: locate is %s.", "on" if on else "off")
         now = time.monotonic()
         for strip in self.patch.strips:
-            running = self.show.look_of(strip.name).trials.get(strip.name)
+            running = self.show.look_of(strip.name).tests.get(strip.name)
             if on and not running:
-                trial = Trial(pattern="identify", colour=LOCATE_COLOUR, started=now, until=now + LOCATE_S)
-                self.show.start_trial(strip.name, trial)
-            elif not on and running and running.trial.colour == LOCATE_COLOUR:
-                self.show.end_trial(strip.name, now)
+                test = TestPattern(
+                    pattern="identify", colour=LOCATE_COLOUR, started=now, until=now + LOCATE_S
+                )
+                self.show.start_test(strip.name, test)
+            elif not on and running and running.test.colour == LOCATE_COLOUR:
+                self.show.end_test(strip.name, now)
 
     def _log_patch(self) -> None:
         patch = self.patch
@@ -197,7 +199,7 @@ def _link(dongle: Dongle) -> tuple[object, ...]:
     return _board(dongle), dongle.model_dump_json(exclude={"name", "timeout_s"})
 
 
-def _cut_off(old: Patch, new: Patch) -> list[StripPlan]:
+def _left_out(old: Patch, new: Patch) -> list[StripPlan]:
     """The strips with pixels that the new patch does not reach, which would hold their look for ever."""
 
     def by_port(patch: Patch) -> dict[object, StripPlan]:

@@ -19,13 +19,15 @@ from pixelwire.patch.patch import Patch
 log = logging.getLogger(__name__)
 
 # Starts once the bridge listens, and is cancelled at the end.
-Companion = Callable[[Bridge], Coroutine[Any, Any, None]]
+BackgroundTask = Callable[[Bridge], Coroutine[Any, Any, None]]
 _OPEN_FILES = 8192  # Every 20 multicast groups on every interface take one.
-_COMPANION_EXIT_S = 1.0  # Then its tidying up is cancelled too.
+_BACKGROUND_EXIT_S = 1.0  # Then its tidying up is cancelled too.
 _RELEASE_LOGS_S = 5.0
 
 
-async def serve(patch: Patch, companions: Sequence[Companion] = (), seconds: float | None = None) -> None:
+async def serve(
+    patch: Patch, background: Sequence[BackgroundTask] = (), seconds: float | None = None
+) -> None:
     """A task that fails ends the process with status 1, so that it is seen and systemd starts it afresh."""
     stop, hangup = asyncio.Event(), asyncio.Event()
     loop = asyncio.get_running_loop()
@@ -40,7 +42,7 @@ async def serve(patch: Patch, companions: Sequence[Companion] = (), seconds: flo
     bridge = Bridge(patch)
     try:
         async with asyncio.TaskGroup() as tasks:
-            await bridge.run(lambda: _accompany(bridge, companions, tasks, stop, hangup), stop)
+            await bridge.run(lambda: _start_background(bridge, background, tasks, stop, hangup), stop)
     except ExceptionGroup as failures:
         raise _explain(failures) from None
     finally:
@@ -48,15 +50,15 @@ async def serve(patch: Patch, companions: Sequence[Companion] = (), seconds: flo
     log.info("Stopped.")
 
 
-def _accompany(
+def _start_background(
     bridge: Bridge,
-    companions: Sequence[Companion],
+    background: Sequence[BackgroundTask],
     tasks: asyncio.TaskGroup,
     stop: asyncio.Event,
     hangup: asyncio.Event,
 ) -> None:
     notifier = Notifier(lambda: "Stopping." if stop.is_set() else status_line(bridge))
-    jobs = [companion(bridge) for companion in companions]
+    jobs = [start(bridge) for start in background]
     jobs += [notifier.run(), _reload_on(hangup, bridge, notifier), _release_logs()]
     running = [tasks.create_task(job) for job in jobs]
 
@@ -65,7 +67,7 @@ def _accompany(
         await stop.wait()
         for task in running:
             task.cancel()
-            asyncio.get_running_loop().call_later(_COMPANION_EXIT_S, task.cancel)
+            asyncio.get_running_loop().call_later(_BACKGROUND_EXIT_S, task.cancel)
         await notifier.send("STOPPING=1")
 
     tasks.create_task(end())

@@ -20,7 +20,7 @@ from pixelwire.universes.router import Router
 log = logging.getLogger(__name__)
 
 SCAN_S = 1.0
-_MAX_PUT_OFF = 8  # Turns of the loop, each with a read. So a flood cannot stop the clock.
+_MAX_POSTPONED = 8  # Turns of the loop, each with a read. So a flood cannot stop the clock.
 
 
 class Network:
@@ -33,12 +33,12 @@ class Network:
         self._settings = (Sacn(enabled=False), Artnet(enabled=False), Ddp(enabled=False))
         self._groups: set[int] = set()
         self._bursts = dict.fromkeys(self.listeners, 0)
-        self._memberships = Memberships(self.listeners[SACN].hearer)
+        self._memberships = Memberships(self.listeners[SACN].multicast_socket)
         self._alarm = Alarm(self._advance)
-        self._put_off = 0
+        self._postponed = 0
         self._reported: set[str] = set()
         self._responder = Responder(self.listeners, router.dmx.node_ports, on_locate or (lambda on: None))
-        self._news = linux.InterfaceNews()
+        self._interface_changes = linux.InterfaceChanges()
         self._responder.interfaces = interfaces.scan()
         if on_locate:
             router.on_query = self._responder.ask
@@ -83,15 +83,15 @@ class Network:
 
     def close(self) -> None:
         self._alarm.cancel()
-        self._news.close()
+        self._interface_changes.close()
         self._memberships.update([], set())
         for listener in self.listeners.values():
             listener.close()
 
     def _rescan(self) -> bool:
-        if has_news := self._news.has_news():
+        if has_changed := self._interface_changes.has_changed():
             self._responder.interfaces = interfaces.scan()
-        return has_news
+        return has_changed
 
     def _open_sockets(self) -> None:
         for listener, settings in zip(self.listeners.values(), self._settings, strict=True):
@@ -109,10 +109,10 @@ class Network:
     def _advance(self) -> None:
         """If this process was held up, what seems overdue may be waiting in a socket."""
         now = time.monotonic()
-        if self._put_off < _MAX_PUT_OFF and any(x.has_unread() for x in self.listeners.values()):
-            self._put_off += 1
+        if self._postponed < _MAX_POSTPONED and any(x.has_unread() for x in self.listeners.values()):
+            self._postponed += 1
         else:
-            self._put_off = 0
+            self._postponed = 0
             self._router.advance(now)
         self._set_alarm(now)
 

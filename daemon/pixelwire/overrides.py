@@ -11,13 +11,13 @@ from pydantic import Field
 
 from pixelwire.bridge import Bridge
 from pixelwire.chips.chip import Chip
-from pixelwire.chips.table import fold
+from pixelwire.chips.table import lookup_name
 from pixelwire.errors import BadInput
 from pixelwire.patch.fields import Count, Name, OneOrMore, Table
 from pixelwire.patch.patch import StripPlan
 from pixelwire.patch.strips import Order
 from pixelwire.render.patterns import find_pattern, parse_colour
-from pixelwire.render.test_pattern import Trial
+from pixelwire.render.test_pattern import TestPattern
 
 log = logging.getLogger(__name__)
 
@@ -48,7 +48,7 @@ def named_strips(bridge: Bridge, names: list[str] | None) -> list[StripPlan]:
 async def start(bridge: Bridge, asked: TestRequest) -> None:
     find_pattern(asked.pattern)
     now = time.monotonic()
-    trial = Trial(
+    test = TestPattern(
         pattern=asked.pattern,
         colour=parse_colour(asked.colour),
         started=now,
@@ -56,14 +56,14 @@ async def start(bridge: Bridge, asked: TestRequest) -> None:
         order=asked.order,
         pixels=asked.pixels,
     )
-    trials = [
-        (plan, replace(trial, chip=_chip(bridge, plan, asked))) for plan in named_strips(bridge, asked.strips)
+    tests = [
+        (plan, replace(test, chip=_chip(bridge, plan, asked))) for plan in named_strips(bridge, asked.strips)
     ]
-    for plan, own in trials:
+    for plan, own in tests:
         await _clear_beyond(bridge, plan, own)
-        bridge.show.start_trial(plan.name, own)
+        bridge.show.start_test(plan.name, own)
         await asyncio.sleep(0)  # Frames go on between one strip and the next.
-    log.info('Test pattern "%s" on %d strips for %g s.', asked.pattern, len(trials), asked.seconds)
+    log.info('Test pattern "%s" on %d strips for %g s.', asked.pattern, len(tests), asked.seconds)
 
 
 def _chip(bridge: Bridge, plan: StripPlan, asked: TestRequest) -> Chip:
@@ -72,7 +72,7 @@ def _chip(bridge: Bridge, plan: StripPlan, asked: TestRequest) -> Chip:
     def make(chip: Chip) -> object:
         return len(chip.order), chip.gain, chip.channel_ma, chip.idle_ma, chip.timing
 
-    chip = bridge.patch.chips.get(fold(asked.chip)) if asked.chip else plan.chip
+    chip = bridge.patch.chips.get(lookup_name(asked.chip)) if asked.chip else plan.chip
     if chip is None or make(chip) != make(plan.chip):
         alike = ", ".join(each.name for each in bridge.patch.chips.values() if make(each) == make(plan.chip))
         raise BadInput(
@@ -83,11 +83,11 @@ def _chip(bridge: Bridge, plan: StripPlan, asked: TestRequest) -> Chip:
     return chip
 
 
-async def _clear_beyond(bridge: Bridge, plan: StripPlan, trial: Trial) -> None:
+async def _clear_beyond(bridge: Bridge, plan: StripPlan, test: TestPattern) -> None:
     """Pixels that only the last test reached would stay lit, and outside the budget."""
-    running = bridge.show.look_of(plan.name).trials.get(plan.name)
+    running = bridge.show.look_of(plan.name).tests.get(plan.name)
     worker = bridge.workers.get(plan.table.dongle)
-    if running and worker and running.plan.wire_bytes > trial.plan(plan).wire_bytes:
-        bridge.show.end_trial(plan.name, time.monotonic())
+    if running and worker and running.plan.wire_bytes > test.plan(plan).wire_bytes:
+        bridge.show.end_test(plan.name, time.monotonic())
         with contextlib.suppress(TimeoutError):
             await asyncio.wait_for(worker.flush(), _CLEARING_S)

@@ -7,7 +7,7 @@ from pixelwire.outputs.drivers import DRIVERS
 from pixelwire.patch.patch import Patch
 from pixelwire.render.look import Look
 from pixelwire.render.power import Budget
-from pixelwire.render.test_pattern import Trial
+from pixelwire.render.test_pattern import TestPattern
 from pixelwire.text import suggest
 from pixelwire.universes.router import Router
 from pixelwire.universes.store import Store
@@ -39,7 +39,7 @@ class Show:
             budgets[name].share = self.budgets[name].share
         for name, look in looks.items():
             if name in self.looks:
-                look.follow(self.looks[name])
+                look.carry_over(self.looks[name])
             look.latch(now)
         self.patch, self.looks, self.budgets = patch, looks, budgets
         if self.blackout:
@@ -52,18 +52,18 @@ class Show:
         names = [plan.name for plan in self.patch.strips]
         raise BadInput(f'there is no strip "{strip[:100]}". {suggest(strip, names)}')
 
-    def start_trial(self, strip: str, trial: Trial) -> None:
+    def start_test(self, strip: str, test: TestPattern) -> None:
         look = self.look_of(strip)
-        plan = trial.plan(look.strips[strip].plan)
+        plan = test.plan(look.strips[strip].plan)
         dongle = next(dongle for dongle in self.patch.dongles if dongle.name == plan.table.dongle)
         for _, message in DRIVERS[dongle.protocol](dongle, self.patch.strips_on(dongle.name)).refusals(plan):
             raise BadInput(f'strip "{strip}": {message}')
-        look.set_trial(strip, trial)
+        look.set_test(strip, test)
 
-    def end_trial(self, strip: str, now: float) -> None:
+    def end_test(self, strip: str, now: float) -> None:
         look = self.look_of(strip)
-        if strip in look.trials:
-            look.set_trial(strip, replace(look.trials[strip].trial, until=now))
+        if strip in look.tests:
+            look.set_test(strip, replace(look.tests[strip].test, until=now))
 
     def set_blackout(self, on: bool) -> None:
         self.blackout = on

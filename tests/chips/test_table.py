@@ -48,11 +48,11 @@ def test_wire_bytes_and_the_light_that_the_virtual_dongle_makes_of_them(chip):
 
 @EVERY_CHIP
 def test_the_waveform_sent_lies_in_the_chips_windows(chip):
-    assert chip.misfits(chip.timing) == []
+    assert chip.timing_faults(chip.timing) == []
 
 
 def test_a_waveform_outside_the_windows_is_named():
-    assert CHIPS["sk6803hv"].misfits(Timing(250, 1010, 1200, 200)) == [
+    assert CHIPS["sk6803hv"].timing_faults(Timing(250, 1010, 1200, 200)) == [
         "T0H is 250 ns, under 300",
         "T1H is 1010 ns, over 1000",
         "T1L is 190 ns, under 200",

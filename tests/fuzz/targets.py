@@ -119,7 +119,7 @@ def replies(data):
             if driver.dongle.protocol == "pixelwire":
                 await driver.start(line)
                 await driver.send(line, [bytes(3)])
-                await driver.settle(line)
+                await driver.wait_until_ready(line)
             else:
                 await driver.greet(line)
 

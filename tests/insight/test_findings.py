@@ -7,7 +7,7 @@ import pytest
 from pixelwire.errors import BadInput
 from pixelwire.insight.explain import explain
 from pixelwire.network import Network
-from pixelwire.render.test_pattern import Trial
+from pixelwire.render.test_pattern import TestPattern
 from support import packets
 from support.configs import config, strip
 from support.rig import Rig
@@ -176,7 +176,7 @@ def test_the_map_leaves_the_pixel_out(tmp_path):
 def test_blackout_and_a_test_pattern_are_causes_too():
     rig = Rig(config(strip()))
     rig.sacn(1, [9] * 3)
-    rig.show.start_trial("s", Trial(pattern="solid", started=rig.now, until=rig.now + 1))
+    rig.show.start_test("s", TestPattern(pattern="solid", started=rig.now, until=rig.now + 1))
     rig.show.set_blackout(True)
     assert list(causes(rig)) == ["blackout", "test_pattern"]
 

@@ -5,7 +5,7 @@ import pytest
 
 from pixelwire.chips.table import CHIPS
 from pixelwire.errors import BadInput
-from pixelwire.render.test_pattern import Trial
+from pixelwire.render.test_pattern import TestPattern
 from support.configs import config, strip
 from support.rig import Rig
 
@@ -98,21 +98,23 @@ def test_one_dimmer_channel_masters_a_group_of_strips():
 
 def test_a_test_pattern_overrides_the_desk_and_ends_by_itself():
     rig = Rig(config(strip(chip="sk6812", pixels=2, reverse=True)))
-    rig.show.start_trial("s", Trial(pattern="order", started=rig.now, until=rig.now + 1))
+    rig.show.start_test("s", TestPattern(pattern="order", started=rig.now, until=rig.now + 1))
     rig.sacn(1, [1, 1, 1, 2, 2, 2])
     assert rig.wire() == [0, 255, 0, 255, 0, 0]
     rig.wait(1.03)
     assert rig.wire() == [2, 2, 2, 1, 1, 1]
 
 
-def test_a_longer_trial_darkens_its_extra_pixels_when_it_ends():
+def test_a_longer_test_darkens_its_extra_pixels_when_it_ends():
     rig = Rig(config(strip(chip="sk9816")))
-    trial = Trial(pattern="solid", started=rig.now, until=rig.now + 1, pixels=2, chip=CHIPS["sk981616bit"])
-    rig.show.start_trial("s", trial)
+    test = TestPattern(
+        pattern="solid", started=rig.now, until=rig.now + 1, pixels=2, chip=CHIPS["sk981616bit"]
+    )
+    rig.show.start_test("s", test)
     rig.wait(2)
     assert rig.shown()[-3:] == [[255] * 12 + [255, 240], [0] * 12 + [255, 240], [0, 0, 0, 255, 240]]
     with pytest.raises(BadInput, match="too long"):
-        rig.show.start_trial("s", Trial(pattern="solid", started=0, until=1, pixels=3000))
+        rig.show.start_test("s", TestPattern(pattern="solid", started=0, until=1, pixels=3000))
 
 
 def test_a_blackout_outlasts_packets_and_reloads():

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pixelwire.config.problems import ConfigError
-from pixelwire.render.test_pattern import Trial
+from pixelwire.render.test_pattern import TestPattern
 from support.configs import config, strip
 from support.rig import Rig
 from support.system import pixelwire
@@ -66,8 +66,8 @@ def test_no_frame_exceeds_the_budget(setup, seed):
     for _ in range(8):
         chosen = random.choice(strips)
         if random.random() < 0.2:
-            rig.show.start_trial(
-                chosen["name"], Trial(pattern="solid", started=rig.now, until=rig.now + 0.03)
+            rig.show.start_test(
+                chosen["name"], TestPattern(pattern="solid", started=rig.now, until=rig.now + 0.03)
             )
         rig.sacn(chosen["universe"], random.choice([b"\xff" * 90, bytes(90), random.randbytes(90)]))
         rig.wait(random.choice([0, 0.02]))

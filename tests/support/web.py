@@ -66,10 +66,10 @@ class Served:
         self._loop, self._stop = asyncio.get_running_loop(), asyncio.Event()
         bridge, tasks = Bridge(patch), []
 
-        def accompany():
+        def start_background():
             tasks.extend(map(asyncio.create_task, (serve_web(bridge), self._play_desk())))
 
-        await bridge.run(accompany, self._stop)
+        await bridge.run(start_background, self._stop)
         for task in tasks:
             task.cancel()
         await asyncio.wait(tasks)

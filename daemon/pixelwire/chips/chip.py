@@ -82,7 +82,7 @@ class Chip:
     trailer: bytes = b""
     needs_refresh: bool = False  # It starts a show of its own when data stops.
 
-    def misfits(self, timing: Timing) -> list[str]:
+    def timing_faults(self, timing: Timing) -> list[str]:
         """Each way in which a waveform breaks this chip's limits."""
         times = (
             ("T0H", timing.t0h_ns, self.t0h_ns),

@@ -232,9 +232,9 @@ _ROWS = (
 )
 
 
-def fold(name: str) -> str:
+def lookup_name(name: str) -> str:
     """The spelling under which chips are looked up: "SK6813HV A/2" is "sk6813hv-a2"."""
     return "".join(char for char in name.casefold() if char.isalnum())
 
 
-CHIPS = {fold(chip.name): chip for chip in _ROWS}
+CHIPS = {lookup_name(chip.name): chip for chip in _ROWS}

@@ -86,7 +86,7 @@ def _strips(drivers: "list[Driver]") -> Rows:
 def _dongles(drivers: "list[Driver]") -> Rows:
     for driver in drivers:
         dongle, rate = driver.dongle, _fps(driver.frame_s()) if driver.strips else "-"
-        yield dongle.name, dongle.protocol, dongle.device, driver.basis, rate
+        yield dongle.name, dongle.protocol, dongle.device, driver.firmware_and_link, rate
 
 
 def _supplies(patch: "Patch") -> Rows:

@@ -36,14 +36,14 @@ def simulate(
 def _chips(link: Path, names: list[str], config: Path | None) -> list["Chip"]:
     from dataclasses import replace
 
-    from pixelwire.chips.table import CHIPS, fold
+    from pixelwire.chips.table import CHIPS, lookup_name
     from pixelwire.config.load import load
     from pixelwire.outputs.protocol import PORTS
 
     for name in names:
-        if fold(name) not in CHIPS:
+        if lookup_name(name) not in CHIPS:
             raise BadInput(f'unknown chip "{name}". {suggest(name, [chip.name for chip in CHIPS.values()])}')
-    chips = [CHIPS[fold(names[min(port, len(names) - 1)])] for port in range(PORTS)]
+    chips = [CHIPS[lookup_name(names[min(port, len(names) - 1)])] for port in range(PORTS)]
     if config:
         patch = load(config)
         dongle = next(

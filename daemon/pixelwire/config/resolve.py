@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from pixelwire.chips.chip import COLOURS, Chip, colours_in
-from pixelwire.chips.table import CHIPS, SK6813HV_REV01, fold
+from pixelwire.chips.table import CHIPS, SK6813HV_REV01, lookup_name
 from pixelwire.config.problems import Problem, Refused, Where
 from pixelwire.config.runs import (
     address_of,
@@ -112,11 +112,11 @@ class Resolver:
         return tables
 
     def _add_chip(self, chip: CustomChip, where: Where) -> None:
-        if fold(chip.name) in self._chips:
+        if lookup_name(chip.name) in self._chips:
             self._report((*where, "name"), "there is a chip of this name already. Choose another.")
         if not chip.t0h_ns < chip.t1h_ns < chip.period_ns:
             self._report((*where, "t1h_ns"), "must lie between t0h_ns and period_ns. Check the datasheet.")
-        self._chips.setdefault(fold(chip.name), chip.row())
+        self._chips.setdefault(lookup_name(chip.name), chip.row())
 
     def _check_dongles(self, dongles: Mapping[int, Dongle]) -> None:
         owners: dict[str, Dongle] = {}
@@ -137,9 +137,9 @@ class Resolver:
                 if name := _text(entry, key):
                     self._exists(key, name, ("strip", index, key))
             name = _text(entry, "chip")
-            if not name or fold(name) in (*self._chips, *map(fold, self._names["chip"])):
+            if not name or lookup_name(name) in (*self._chips, *map(lookup_name, self._names["chip"])):
                 continue
-            if fold(name) != "sk6813hv":
+            if lookup_name(name) != "sk6813hv":
                 chips = [chip.name for chip in self._chips.values()]
                 advice = suggest(name, chips, "`pixelwire chips` lists them.")
                 self._report(("strip", index, "chip"), f'unknown chip "{name}". {advice}')
@@ -179,8 +179,8 @@ class Resolver:
         plans = {}
         for index, strip in strips.items():
             where = ("strip", index)
-            chip = self._chips.get(fold(strip.chip))
-            chip = chip or (SK6813HV_REV01 if fold(strip.chip) == "sk6813hv" else None)
+            chip = self._chips.get(lookup_name(strip.chip))
+            chip = chip or (SK6813HV_REV01 if lookup_name(strip.chip) == "sk6813hv" else None)
             if chip is None:
                 continue
             self._count_pixels(sum(part.pixels or 0 for part in strip.segment) or strip.pixels or 0, where)

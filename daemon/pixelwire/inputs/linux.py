@@ -145,7 +145,7 @@ def claims() -> list[str]:
     return [line.partition(" @")[2] for line in lines]
 
 
-class InterfaceNews:
+class InterfaceChanges:
     """Says whether an interface or an address may have changed. Listing them takes a millisecond."""
 
     def __init__(self) -> None:
@@ -158,19 +158,19 @@ class InterfaceNews:
                 self._sock = sock
                 on_failure.pop_all()
 
-    def has_news(self) -> bool:
+    def has_changed(self) -> bool:
         """Since the last call. Without netlink, always."""
-        has_news = self._sock is None
+        has_changed = self._sock is None
         while self._sock:
             try:
                 self._sock.recv(1)
             except BlockingIOError:
                 break
             except OSError as error:
-                if error.errno != errno.ENOBUFS:  # That is more news than the socket holds.
+                if error.errno != errno.ENOBUFS:  # That is more than the socket holds.
                     return True
-            has_news = True
-        return has_news
+            has_changed = True
+        return has_changed
 
     def close(self) -> None:
         if self._sock:

@@ -94,7 +94,7 @@ class Listener:
         for endpoint in list(self._sockets):
             self._close(endpoint)
 
-    def speaker(self, address: str, interface: str) -> socket.socket | None:
+    def reply_socket(self, address: str, interface: str) -> socket.socket | None:
         """The socket to answer from, when the route to a peer leaves by this local address."""
         own = {endpoint: sock for endpoint, (sock, _) in self._sockets.items() if not endpoint.extra}
         for endpoint, sock in own.items():
@@ -102,7 +102,7 @@ class Listener:
                 return sock
         return next((sock for sock in own.values() if sock.family == socket.AF_INET), None)
 
-    def hearer(self, link: Link) -> socket.socket | None:
+    def multicast_socket(self, link: Link) -> socket.socket | None:
         """The socket on which a link's multicast arrives."""
         for endpoint, (sock, _) in self._sockets.items():
             wildcard = ANY_IPV6 if link.ipv6 else ANY_IPV4

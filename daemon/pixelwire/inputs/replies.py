@@ -94,7 +94,7 @@ class Responder:
         with closing(await asyncio_dgram.connect(target)) as route:  # Sends nothing: it only finds the route.
             address = route.sockname[0]
         interface = next((found.name for found in self.interfaces if found.has(address)), "")
-        sock = self._listeners[DDP if is_ddp else ARTNET].speaker(address, interface)
+        sock = self._listeners[DDP if is_ddp else ARTNET].reply_socket(address, interface)
         if sock is None:
             return
         if (bound := sock.getsockname()[0]) != "0.0.0.0":

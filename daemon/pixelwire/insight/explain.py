@@ -32,8 +32,8 @@ def explain(bridge: Bridge, name: str, number: int | None, now: float) -> Json:
         *_colour(look, strip, pixel),
     ]
     own = b""
-    if name in look.trials:
-        steps.append(("Test", f'the pattern "{look.trials[name].trial.pattern}" replaces all of the above'))
+    if name in look.tests:
+        steps.append(("Test", f'the pattern "{look.tests[name].test.pattern}" replaces all of the above'))
     if wire:
         own, text = _wire(look, strip, number or 1, wire)
         steps.append(("Wire", text))
@@ -51,7 +51,7 @@ def explain(bridge: Bridge, name: str, number: int | None, now: float) -> Json:
 
 
 def _input(router: Router, pixel: Pixel, now: float) -> Steps:
-    feeds = pixel.piece.tap.feeds
+    feeds = pixel.piece.origin.feeds
     if not pixel.spans or (feeds and feeds[0].key.ddp):
         for sender in router.ddp.sources.values():
             yield "Source", f"{sender.host} by DDP, {sender.rate:.0f} packets/s"
@@ -121,12 +121,12 @@ def _colour(look: Look, strip: StripLook, pixel: Pixel) -> Steps:
 
 def _wire(look: Look, strip: StripLook, number: int, wire: bytes) -> tuple[bytes, str]:
     """The pixel's bytes in the last frame. A test may have another chip, order or length."""
-    showing = look.trials.get(strip.plan.name, strip)
+    showing = look.tests.get(strip.plan.name, strip)
     plan = showing.plan
     if number > plan.pixels:
         return b"", "past the end of the test pattern"
     pixel = find_pixel(showing.where, number)
-    header, step = len(plan.around(plan.gains)[0]), plan.chip.bits // 8
+    header, step = len(plan.header_and_trailer(plan.gains)[0]), plan.chip.bits // 8
     first, end = header + pixel.channels.start * step, header + pixel.channels.stop * step
     text = f"{wire[first:end].hex(' ').upper()} as {pixel.run.order} for {plan.chip.name}, from byte {first}"
     if plan.chip.gain:

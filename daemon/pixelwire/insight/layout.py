@@ -11,7 +11,7 @@ def describe_layout(show: Show) -> Json:
     maps = {strip.name: strip.runs[0].map for strip in show.patch.strips}
     return {
         "strips": [
-            _describe(strip.plan) | {"wire": _describe_wire(look.trials.get(name, strip).plan)}
+            _describe(strip.plan) | {"wire": _describe_wire(look.tests.get(name, strip).plan)}
             for look in show.looks.values()
             for name, strip in look.strips.items()
         ],
@@ -44,7 +44,7 @@ def _describe_wire(plan: StripPlan) -> Json:
     """How to read the port's bytes. A test may have another chip, order or length than the strip."""
     return {
         "bits": plan.chip.bits,
-        "header_bytes": len(plan.around(plan.gains)[0]),
+        "header_bytes": len(plan.header_and_trailer(plan.gains)[0]),
         "runs": _describe_runs(plan),
         "gain": _describe_gain(plan),
     }
@@ -62,11 +62,11 @@ def _describe_gain(plan: StripPlan) -> Json | None:
     gain = plan.chip.gain
     if gain is None:
         return None
-    lowest = b"".join(plan.around([0] * len(COLOURS)))
+    lowest = b"".join(plan.header_and_trailer([0] * len(COLOURS)))
     start = 0 if gain.before_pixels else plan.wire_bytes - len(lowest)
     fields = {}
     for colour in COLOURS:
-        word = b"".join(plan.around([gain.highest * (each == colour) for each in COLOURS]))
+        word = b"".join(plan.header_and_trailer([gain.highest * (each == colour) for each in COLOURS]))
         for at, (byte, low) in enumerate(zip(word, lowest, strict=True)):
             if byte != low and colour not in fields:
                 fields[colour] = {"byte": start + at, "mask": byte ^ low}

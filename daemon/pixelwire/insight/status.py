@@ -153,10 +153,10 @@ def supplies(show: Show) -> list[Json]:
 
 def tests(show: Show, now: float) -> list[Json]:
     return [
-        {"strip": name, "pattern": each.trial.pattern, "left_s": round(each.trial.until - now, 1)}
+        {"strip": name, "pattern": each.test.pattern, "left_s": round(each.test.until - now, 1)}
         for look in show.looks.values()
-        for name, each in look.trials.items()
-        if now < each.trial.until
+        for name, each in look.tests.items()
+        if now < each.test.until
     ]
 
 

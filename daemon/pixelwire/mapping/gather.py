@@ -18,7 +18,7 @@ from pixelwire.universes.store import CONSTANTS, Feed, Store
 _SHARED: WeakValueDictionary[int, Index] = WeakValueDictionary()
 
 
-class Tap(NamedTuple):
+class Origin(NamedTuple):
     """Where some bytes lie in the store."""
 
     places: Index
@@ -32,10 +32,10 @@ class Tap(NamedTuple):
 class Piece:
     """A stretch of the index with one address. Given both kinds, it follows DDP while that is live."""
 
-    def __init__(self, at: int, by_universe: Tap | None, by_ddp: Tap | None) -> None:
-        self.taps = [tap for tap in (by_ddp, by_universe) if tap]
-        self.tap = self.taps[-1]
-        self.part = slice(at, at + len(self.tap.places))
+    def __init__(self, at: int, by_universe: Origin | None, by_ddp: Origin | None) -> None:
+        self.origins = [origin for origin in (by_ddp, by_universe) if origin]
+        self.origin = self.origins[-1]
+        self.part = slice(at, at + len(self.origin.places))
 
 
 class StripGather(NamedTuple):
@@ -62,10 +62,10 @@ class Gather:
         self.index = np.concatenate(self._parts)
         self._parts.clear()
         for piece in self._pieces:
-            if len(piece.taps) == 1:  # It never switches, so it needs no copy of its own.
-                piece.taps[0] = piece.tap = Tap(self.index[piece.part], piece.tap.feeds)
+            if len(piece.origins) == 1:  # It never switches, so it needs no copy of its own.
+                piece.origins[0] = piece.origin = Origin(self.index[piece.part], piece.origin.feeds)
         self._first, self._from_first = 0, self.index
-        if self._size and all(len(piece.taps) == 1 for piece in self._pieces):
+        if self._size and all(len(piece.origins) == 1 for piece in self._pieces):
             self._first = int(self.index.min())
             self._from_first = _share(self.index - self._first)
         self.levels = np.zeros(self._size, np.uint8)
@@ -77,31 +77,31 @@ class Gather:
         if changed:
             self._epoch = self.gate.epoch
             for piece in self._pieces:
-                tap = next((tap for tap in piece.taps if tap.live), piece.tap)
-                if tap is not piece.tap:
-                    piece.tap, self.index[piece.part] = tap, tap.places
+                origin = next((origin for origin in piece.origins if origin.live), piece.origin)
+                if origin is not piece.origin:
+                    piece.origin, self.index[piece.part] = origin, origin.places
         # Nothing is out of range. This mode is the quickest, and writes straight into `out`.
         self._store.levels[self._first :].take(self._from_first, out=self.levels, mode="clip")
         return changed
 
     def feeds(self) -> list[Feed]:
         """Those that the frame is taken from at present."""
-        return [feed for piece in self._pieces for feed in piece.tap.feeds]
+        return [feed for piece in self._pieces for feed in piece.origin.feeds]
 
     def lost_at(self, strip: StripGather) -> NDArray[np.float64]:
         """For each of the strip's channels, when its slot lost its source."""
         return self._store.lost_at.take(self.index[strip.body][:: strip.depth_bytes])
 
-    def follow(self, earlier: "Gather") -> None:
+    def carry_over(self, earlier: "Gather") -> None:
         """After a reload, a strip that holds a look from DDP goes on holding that one."""
         held = {feed.key for feed in earlier.feeds()}
         for piece in self._pieces:
-            if len(piece.taps) > 1 and piece.taps[0].feeds[0].key in held:
-                piece.tap, self.index[piece.part] = piece.taps[0], piece.taps[0].places
+            if len(piece.origins) > 1 and piece.origins[0].feeds[0].key in held:
+                piece.origin, self.index[piece.part] = piece.origins[0], piece.origins[0].places
 
     def _add_strip(self, plan: StripPlan) -> StripGather:
         depth_bytes = max(plan.chip.bits, *(run.input_bits for run in plan.runs)) // 8
-        header, trailer = plan.around(plan.gains)
+        header, trailer = plan.header_and_trailer(plan.gains)
         start = self._size
         body_at = self._add_constants(header)
         pieces = [
@@ -134,17 +134,17 @@ class Gather:
         by_universe = by_ddp = None
         if (offsets != DARK).any():
             if address.universe is not None and (accept.allows(SACN) or accept.allows(ARTNET)):
-                by_universe = self._tap_universes(address, offsets, width, accept)
+                by_universe = self._in_universes(address, offsets, width, accept)
             if address.ddp_offset is not None and accept.allows(DDP):
-                by_ddp = self._tap_ddp(address.ddp_offset, offsets, accept)
+                by_ddp = self._in_ddp(address.ddp_offset, offsets, accept)
         if by_universe is None and by_ddp is None:
-            by_universe = Tap(np.full(len(offsets), self._zero, np.intp), [])
+            by_universe = Origin(np.full(len(offsets), self._zero, np.intp), [])
         piece = Piece(self._size, by_universe, by_ddp)
         self._pieces.append(piece)
-        self._append(piece.tap.places)
+        self._append(piece.origin.places)
         return piece
 
-    def _tap_universes(self, address: Address, offsets: Index, width: int, accept: Accept) -> Tap:
+    def _in_universes(self, address: Address, offsets: Index, width: int, accept: Accept) -> Origin:
         spans = list(address.spans(int(offsets.max()) // width + 1, width))
         starts = np.cumsum([0] + [span.slots for span in spans], dtype=np.intp)
         lit = offsets != DARK
@@ -156,13 +156,13 @@ class Gather:
             shifts[number] = feeds[-1].offset + spans[number].channel - 1 - starts[number]
         index = np.full(len(offsets), self._zero, np.intp)
         index[lit] = offsets[lit] + shifts[which]
-        return Tap(index, feeds)
+        return Origin(index, feeds)
 
-    def _tap_ddp(self, ddp_offset: int, offsets: Index, accept: Accept) -> Tap:
+    def _in_ddp(self, ddp_offset: int, offsets: Index, accept: Accept) -> Origin:
         lit = offsets != DARK
         first, last = int(offsets[lit].min()), int(offsets.max())
         feed = self._store.ddp(ddp_offset + first, last - first + 1, accept, self.gate)
-        return Tap(np.where(lit, offsets + (feed.offset - first), self._zero), [feed])
+        return Origin(np.where(lit, offsets + (feed.offset - first), self._zero), [feed])
 
 
 def _share(index: Index) -> Index:

@@ -48,7 +48,7 @@ class Driver(ABC):
         return iter(())
 
     @property
-    def basis(self) -> str:
+    def firmware_and_link(self) -> str:
         """What the frame rate and the warnings take the dongle to be, beyond its protocol."""
         if self.dongle.baud:
             return f"{self.dongle.baud} baud"
@@ -74,9 +74,9 @@ class Driver(ABC):
         """
 
     @abstractmethod
-    async def settle(self, line: "Line") -> bool:
+    async def wait_until_ready(self, line: "Line") -> bool:
         """Waits until the dongle can take another frame. False if it refused the last one."""
 
-    def follow_on(self, line: "Line", render: Callable[[], Sequence[WireBytes]]) -> bool:
-        """`settle` and `send` in one, if the last frame was taken and neither has to wait."""
+    def send_if_ready(self, line: "Line", render: Callable[[], Sequence[WireBytes]]) -> bool:
+        """`wait_until_ready` and `send` in one, if the last frame was taken and neither has to wait."""
         return False

@@ -24,10 +24,10 @@ RETRY_S = 0.25
 # A still look is sent again. That finds a dongle that has restarted, relights a strip that lost power,
 # and keeps firmware from starting a show of its own.
 REFRESH_S = 0.7
-RESTLESS_REFRESH_S = 0.05  # For chips that do the same.
+FAST_REFRESH_S = 0.05  # For chips that do the same.
 # An ACK is read when the next frame is ready, which saves a wake-up, or else after this long.
 # With REFRESH_S, that must find a restarted dongle within a second.
-_UNHURRIED_S = 0.14
+_ACK_READ_S = 0.14
 _STARTS_PER_OPEN = 4  # Opening resets some boards, so they get time to boot before the next.
 _RESCAN_S = 60.0  # For a missing dongle, even if nothing seems to have been plugged in.
 _MAX_REFUSALS = 8  # In a row.
@@ -50,11 +50,11 @@ class Worker:
         self._changed = False
         self._sending = False
         self._rendered_at = 0.0
-        self._unhurried: Line | None = None  # Set while the task rests between a frame and its ACK.
+        self._ack_pending: Line | None = None  # Set while the task rests between a frame and its ACK.
         self._starts_left = 0
         self._restart = False
         self._sleeper: asyncio.Future[None] | None = None
-        self._alarm = Alarm(self._rouse)
+        self._alarm = Alarm(self._wake)
         self.update(driver, look)
 
     def update(self, driver: Driver, look: Look) -> None:
@@ -63,8 +63,8 @@ class Worker:
         self.driver.dongle, self.driver.strips = driver.dongle, driver.strips
         self.look = look
         look.on_change, look.on_frame = self._on_change, self._on_frame
-        restless = any(strip.chip.needs_refresh for strip in driver.strips)
-        self._refresh_s = RESTLESS_REFRESH_S if restless else REFRESH_S
+        needs_refresh = any(strip.chip.needs_refresh for strip in driver.strips)
+        self._refresh_s = FAST_REFRESH_S if needs_refresh else REFRESH_S
         self._on_change()
 
     async def flush(self, deadline: float = math.inf) -> bool:
@@ -158,12 +158,12 @@ class Worker:
                 self._sending = True
                 await self.driver.send(line, look.render(self._rendered_at))
                 if self.connected and not look.shares_supply:
-                    self._unhurried = line
+                    self._ack_pending = line
                     try:
-                        await self._rest(self._settle_by)
+                        await self._rest(self._read_ack_by)
                     finally:
-                        self._unhurried = None
-                taken = await self.driver.settle(line)
+                        self._ack_pending = None
+                taken = await self.driver.wait_until_ready(line)
                 self._sending = False
                 if not taken:
                     refusals += 1
@@ -178,14 +178,14 @@ class Worker:
 
     def _on_frame(self) -> None:
         """While frames stream and the dongle keeps up, each leaves from here, and the task sleeps on."""
-        line = self._unhurried
+        line = self._ack_pending
         if (
             line
             and not self._changed
             and self.end_by is None
-            and self.driver.follow_on(line, self._render_next)
+            and self.driver.send_if_ready(line, self._render_next)
         ):
-            self._alarm.ring_by(self._settle_by(), self._rendered_at)
+            self._alarm.ring_by(self._read_ack_by(), self._rendered_at)
         else:
             self._on_change()
 
@@ -195,8 +195,8 @@ class Worker:
         self._rendered_at = time.monotonic()
         return self.look.render(self._rendered_at)
 
-    def _settle_by(self) -> float:
-        return min(self.look.due, _on_tick(self._rendered_at, min(_UNHURRIED_S, self._refresh_s)))
+    def _read_ack_by(self) -> float:
+        return min(self.look.due, _on_tick(self._rendered_at, min(_ACK_READ_S, self._refresh_s)))
 
     def _may_send(self) -> bool:
         return self.end_by is None or time.monotonic() + self.driver.frame_s() <= self.end_by
@@ -215,9 +215,9 @@ class Worker:
 
     def _on_change(self) -> None:
         self._changed = True
-        self._rouse()
+        self._wake()
 
-    def _rouse(self) -> None:
+    def _wake(self) -> None:
         if self._sleeper and not self._sleeper.done():
             self._sleeper.set_result(None)
 

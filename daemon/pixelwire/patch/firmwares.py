@@ -13,7 +13,7 @@ class Firmware:
     baud: int
     timing_is_known: bool = True  # If not, `timing` only sets the pace.
     order: str = "GRB"  # In which it sends on the R, G and B that it is given.
-    alters: str = ""  # How it changes bytes, beyond their order.
+    changes_bytes: str = ""  # How it changes bytes, beyond their order.
     least_bytes: int = 0  # It clocks out this many, however few it is given.
     is_wled: bool = False
     is_pico: bool = False
@@ -32,7 +32,7 @@ _WLED = Firmware(
     timing=Timing(400, 800, 1250, 300),
     max_bytes=3 * 16384,
     baud=115_200,
-    alters="it scales every byte unless maximum brightness is forced and its current limiter is off",
+    changes_bytes="it scales every byte unless maximum brightness is forced and its current limiter is off",
     is_wled=True,
 )
 _WLEDS = {
@@ -69,7 +69,7 @@ FIRMWARES: dict[str, dict[str, Firmware]] = {
             max_bytes=3 * 450,
             baud=1_000_000,
             order="RGB",
-            alters="it halves every byte",
+            changes_bytes="it halves every byte",
             least_bytes=3 * 450,
         ),
         "other": replace(_OTHER, max_bytes=65535),

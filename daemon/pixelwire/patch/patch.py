@@ -108,9 +108,9 @@ class StripPlan:
 
     @property
     def wire_bytes(self) -> int:
-        return self.channels * self.chip.bits // 8 + sum(map(len, self.around(self.gains)))
+        return self.channels * self.chip.bits // 8 + sum(map(len, self.header_and_trailer(self.gains)))
 
-    def around(self, gains: Sequence[int]) -> tuple[bytes, bytes]:
+    def header_and_trailer(self, gains: Sequence[int]) -> tuple[bytes, bytes]:
         """The bytes before and after the pixels."""
         gain = self.chip.gain
         if gain is None:

@@ -9,7 +9,7 @@ from pixelwire.patch.patch import StripPlan
 from pixelwire.render.power import Budget, Limit, Load
 from pixelwire.render.strip_look import FADE_STEP_S, FASTEST_STEP_S, Ports, StripLook
 from pixelwire.render.table_look import TableLook
-from pixelwire.render.test_pattern import Trial, TrialLook
+from pixelwire.render.test_pattern import TestPattern, TestPatternLook
 from pixelwire.universes.store import Store
 
 _NO_LIMIT = Limit()
@@ -22,7 +22,7 @@ class Look:
         self.gather = Gather(plans, store)
         self.gather.gate.on_frame = self.latch
         self.strips = {strip.plan.name: StripLook(self.gather, strip) for strip in self.gather.strips}
-        self.trials: dict[str, TrialLook] = {}
+        self.tests: dict[str, TestPatternLook] = {}
         # The last frame, one entry for each port. A plain strip's entry is a view that each latch updates.
         self.ports: Ports = [b""] * max((plan.table.port for plan in plans), default=0)
         self.due = math.inf  # When to render again if no frame comes.
@@ -45,16 +45,16 @@ class Look:
         self._moving = False  # Whether the light itself changes with time.
         self._sort_strips()
 
-    def follow(self, earlier: "Look") -> None:
+    def carry_over(self, earlier: "Look") -> None:
         """Takes over from the look that this dongle had before a reload."""
-        self.gather.follow(earlier.gather)
+        self.gather.carry_over(earlier.gather)
         self.has_look |= earlier.has_look
         self.skipped = earlier.skipped
         for name in self.loads.keys() & earlier.loads.keys():
             self.loads[name][1].committed_ma = earlier.loads[name][1].committed_ma
-        for name, look in earlier.trials.items():
+        for name, look in earlier.tests.items():
             if name in self.strips and self.strips[name].plan == earlier.strips[name].plan:
-                self.set_trial(name, look.trial)
+                self.set_test(name, look.test)
 
     def latch(self, now: float) -> None:
         if self.gather.latch():
@@ -70,8 +70,8 @@ class Look:
 
     def render(self, now: float) -> Ports:
         self.waiting, self.due = False, math.inf
-        if self.trials:
-            self._end_trials(now)
+        if self.tests:
+            self._end_tests(now)
         if not self._working:
             return self.ports
         if not self._prepared or self._moving:
@@ -96,15 +96,15 @@ class Look:
         for budget, load in self.loads.values():
             budget.shown(load)
 
-    def set_trial(self, name: str, trial: Trial) -> None:
-        self.trials[name] = TrialLook(trial, self.strips[name].plan)
-        self.trials[name].dark = self.strips[name].dark
+    def set_test(self, name: str, test: TestPattern) -> None:
+        self.tests[name] = TestPatternLook(test, self.strips[name].plan)
+        self.tests[name].dark = self.strips[name].dark
         self._changed()
 
     def set_dark(self, name: str, dark: bool) -> None:
         self.strips[name].dark = dark
-        if name in self.trials:
-            self.trials[name].dark = dark
+        if name in self.tests:
+            self.tests[name].dark = dark
         self._changed()
 
     def _changed(self) -> None:
@@ -112,24 +112,24 @@ class Look:
         self.has_look, self._prepared = True, False
         self.on_change()
 
-    def _end_trials(self, now: float) -> None:
-        for name, look in list(self.trials.items()):
-            if now < look.trial.until:
+    def _end_tests(self, now: float) -> None:
+        for name, look in list(self.tests.items()):
+            if now < look.test.until:
                 continue
             # Pixels past the strip's own length get one black frame, since nothing will reach them again.
             if look.plan.wire_bytes > self.strips[name].plan.wire_bytes and not look.dark:
                 look.dark = True
             else:
-                del self.trials[name]
+                del self.tests[name]
                 self._sort_strips()
             self._prepared = False
 
     def _sort_strips(self) -> None:
         def kind(strip: StripLook) -> tuple[bool, bool, str | None]:
-            return strip.is_plain, strip.suits_tables and strip.plan.name not in self.trials, strip.supply
+            return strip.is_plain, strip.suits_tables and strip.plan.name not in self.tests, strip.supply
 
         earlier, self._tables, self._working = self._tables, {}, []
-        for (is_plain, by_table, _), alike in itertools.groupby((self.strips | self.trials).values(), kind):
+        for (is_plain, by_table, _), alike in itertools.groupby((self.strips | self.tests).values(), kind):
             strips = tuple(alike)
             if is_plain:
                 for strip in strips:

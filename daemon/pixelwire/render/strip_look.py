@@ -90,7 +90,7 @@ class StripLook:
         return Quantiser(self._shader, self.plan.table.dither)
 
     def check_sources(self) -> None:
-        feeds = (feed for piece in self.where.pieces for feed in piece.tap.feeds)
+        feeds = (feed for piece in self.where.pieces for feed in piece.origin.feeds)
         self.losing = self.plan.table.on_loss != "hold" and any(feed.has_lost_slots for feed in feeds)
 
     def reread(self) -> None:
@@ -125,7 +125,7 @@ class StripLook:
             if not is_within(limit, self.sent_ma, self.demand_ma, aim_ma):
                 steps = self._quantiser.spread(light)
                 self.sent_ma = self._drawn_ma(steps, drive)
-        header, trailer = self.plan.around(drive.gains)
+        header, trailer = self.plan.header_and_trailer(drive.gains)
         body = steps.astype(">u2" if self.plan.chip.bits == 16 else np.uint8).tobytes()
         ports[self.plan.table.port - 1] = header + body + trailer
 

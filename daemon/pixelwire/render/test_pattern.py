@@ -21,8 +21,10 @@ _DESK_KEYS: dict[str, object] = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class Trial:
+class TestPattern:
     """`chip`, `order` and `pixels` try out other settings than the strip's own."""
+
+    __test__ = False  # pytest would take it for a class of tests.
 
     pattern: str
     started: float
@@ -56,22 +58,22 @@ class Trial:
         return replace(strip, table=table, chip=self.chip or strip.chip, runs=tuple(plain))
 
 
-class TrialLook(StripLook):
+class TestPatternLook(StripLook):
     """With a store of its own, the pattern goes the way of the desk's levels, power budget included."""
 
-    def __init__(self, trial: Trial, strip: StripPlan) -> None:
-        self.trial = trial
+    def __init__(self, test: TestPattern, strip: StripPlan) -> None:
+        self.test = test
         self._store = Store()
-        gather = Gather([trial.plan(strip)], self._store)
+        gather = Gather([test.plan(strip)], self._store)
         self._store.allocate()
         super().__init__(gather, gather.strips[0])
         self._always_works = True
         self._white_only = not set("RGB") & set(self.plan.runs[0].order)
 
     def prepare(self, now: float) -> None:
-        trial, count = self.trial, self.plan.pixels
-        if now < trial.until:
-            pixels = PATTERNS[trial.pattern](count, now - trial.started, trial.colour)
+        test, count = self.test, self.plan.pixels
+        if now < test.until:
+            pixels = PATTERNS[test.pattern](count, now - test.started, test.colour)
         else:
             pixels = solid(count, 0, BLACK)
         if self._white_only:

@@ -81,7 +81,7 @@ class Api:
 
     async def _stop_test(self, request: web.Request) -> web.Response:
         for strip in overrides.named_strips(self._bridge, request.query.getall("strip", None)):
-            self._bridge.show.end_trial(strip.name, time.monotonic())
+            self._bridge.show.end_test(strip.name, time.monotonic())
         return await self._overrides()
 
     async def _blackout(self, request: web.Request) -> web.Response:

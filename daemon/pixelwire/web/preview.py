@@ -74,8 +74,8 @@ class _Viewer:
     async def send(self) -> int:
         """The layout if it has changed, or else the frame if that has. Returns its size."""
         show = self._bridge.show
-        # Looks and trials compare by identity, and a reload or a test makes new ones.
-        showing: list[object] = [x for look in show.looks.values() for x in (look, *look.trials.values())]
+        # Looks and tests compare by identity, and a reload or a test makes new ones.
+        showing: list[object] = [x for look in show.looks.values() for x in (look, *look.tests.values())]
         if showing != self._described:
             self._described, self._sent = showing, None
             self._ports = [

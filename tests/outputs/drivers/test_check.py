@@ -10,7 +10,7 @@ from pixelwire.config import review
 from pixelwire.config.load import parse
 from pixelwire.errors import BadInput
 from pixelwire.patch.firmwares import FIRMWARES
-from pixelwire.render.test_pattern import Trial
+from pixelwire.render.test_pattern import TestPattern
 from pixelwire.show import Show
 from support.configs import strip
 from support.drivers import dongle_config, make_driver
@@ -170,7 +170,7 @@ def test_a_bad_setting_gets_one_error_that_names_it(protocol, keys, strip_keys, 
 def test_a_test_pattern_may_outgrow_its_strip_except_on_a_pico():
     def try_on(firmware):
         show = Show(parse(dongle_config("awa", strip(pixels=10), firmware=firmware)), 0)
-        show.start_trial("s", Trial(pattern="order", started=0, until=1, pixels=11))
+        show.start_test("s", TestPattern(pattern="order", started=0, until=1, pixels=11))
 
     try_on("esp32")
     with pytest.raises(BadInput, match="cannot be longer than the strip"):

@@ -50,7 +50,7 @@ async def connect(make_dongle, monkeypatch):
 
 async def show(driver, line, *ports):
     await driver.send(line, ports)
-    assert await driver.settle(line)
+    assert await driver.wait_until_ready(line)
 
 
 @pytest.mark.parametrize(

@@ -23,7 +23,7 @@ _CONSOLES = Path("/sys/class/tty/console/active")
 _PATH_TEXT: TypeAdapter[str] = TypeAdapter(PathText)
 
 
-def trespasses(before: Mapping[str, Any], after: Mapping[str, Any], folder: Path) -> Iterator[Problem]:
+def forbidden_paths(before: Mapping[str, Any], after: Mapping[str, Any], folder: Path) -> Iterator[Problem]:
     """Looks at the raw tables, since checking them as a configuration would already read the maps."""
     devices = {device for _, device in _named(before, "dongle", "device")}
     for where, device in _named(after, "dongle", "device"):

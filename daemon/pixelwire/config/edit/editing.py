@@ -8,7 +8,7 @@ from tomlkit.exceptions import TOMLKitError
 
 from pixelwire.config.edit import saving
 from pixelwire.config.edit.changes import EditRequest
-from pixelwire.config.edit.confine import is_serial_port, trespasses
+from pixelwire.config.edit.confine import forbidden_paths, is_serial_port
 from pixelwire.config.edit.rewrite import add_defaults, apply_change, tables_in
 from pixelwire.config.load import embedded, parse
 from pixelwire.config.problems import ConfigError
@@ -106,7 +106,7 @@ def _plain(value: object) -> object:
 
 
 def _save(path: Path, revision: str, before: dict[str, Any], text: str) -> str:
-    if problems := list(trespasses(before, _tables(text, path), path.parent)):
+    if problems := list(forbidden_paths(before, _tables(text, path), path.parent)):
         raise ConfigError(problems, (f"{problem.where[-1]}: {problem.message}" for problem in problems))
     parse(text, path)
     return saving.save(path, revision, text)

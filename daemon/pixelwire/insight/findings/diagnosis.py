@@ -65,7 +65,7 @@ class Diagnosis:
             of_input = list(self._input(strip, pixel))
         found += [*of_input, *self._dimming(look, strip, pixel)]
         # After a fault on the way in, black is not what the desk has sent.
-        is_fed = all(piece.tap.live for piece in strip.where.pieces)
+        is_fed = all(piece.origin.live for piece in strip.where.pieces)
         is_fed = is_fed and not any(finding.severity == "fault" for finding in of_input)
         if is_fed and not look.gather.levels[pixel.gathered if pixel else strip.where.body].any():
             advice = "Data arrives, but these slots are all 0. Check the desk's master, cue and patch."
@@ -87,9 +87,9 @@ class Diagnosis:
         if self._show.blackout:
             message = "Blackout is on. End it on the page, or with `pixelwire test --blackout off`."
             yield Finding("blackout", "fault", "Blackout", message)
-        if (test := look.trials.get(strip.plan.name)) and self._now < test.trial.until:
-            left_s = test.trial.until - self._now
-            message = f'The pattern "{test.trial.pattern}" overrides the desk for {left_s:.0f} s more.'
+        if (test := look.tests.get(strip.plan.name)) and self._now < test.test.until:
+            left_s = test.test.until - self._now
+            message = f'The pattern "{test.test.pattern}" overrides the desk for {left_s:.0f} s more.'
             yield Finding("test_pattern", "warning", "Test pattern", message)
 
     def _input(self, strip: StripLook, pixel: Pixel | None) -> Iterator[Finding]:
@@ -99,8 +99,8 @@ class Diagnosis:
             if pixel and run is not pixel.run:
                 continue
             wanted = pixel.spans if pixel else spans
-            feeds = piece.tap.feeds
-            if feeds and feeds[0].key.ddp and piece.tap.live:
+            feeds = piece.origin.feeds
+            if feeds and feeds[0].key.ddp and piece.origin.live:
                 yield from self._ddp(run, wanted, pixel)
                 continue
             merges = {
@@ -108,7 +108,7 @@ class Diagnosis:
                 for span in wanted
                 if span.universe in self._universes
                 for merge in self._universes[span.universe].merges
-                if merge.feed in piece.taps[-1].feeds
+                if merge.feed in piece.origins[-1].feeds
             }
             if len(spans) > 1:
                 yield from self._packing(spans)
@@ -156,7 +156,7 @@ class Diagnosis:
         if stretch := run.ddp_bytes():
             places.append(f"DDP bytes {stretch[0]}-{stretch[-1]}")
         place = " or ".join(places)
-        lost = [feed for feed in piece.tap.feeds if feed.has_lost_slots and not feed.live]
+        lost = [feed for feed in piece.origin.feeds if feed.has_lost_slots and not feed.live]
         if lost:
             fate = "holds its last look" if strip.plan.table.on_loss == "hold" else "goes dark"
             ago_s = self._now - lost[0].lost_at.max()

@@ -9,7 +9,7 @@ and the chip's is not used.
 from collections.abc import Mapping
 
 from pixelwire.chips.chip import COLOURS, Chip
-from pixelwire.chips.table import CHIPS, fold
+from pixelwire.chips.table import CHIPS, lookup_name
 from pixelwire.errors import BadInput
 from pixelwire.interop.xlights.notes import Notes
 from pixelwire.interop.xlights.ports import String
@@ -20,9 +20,9 @@ _PLAIN_CHIPS = {3: "ws2811", 4: "ws2814", 5: "ws2805"}  # By colours: one timing
 
 
 def find_chip(name: str) -> Chip:
-    if chip := CHIPS.get(fold(name)):
+    if chip := CHIPS.get(lookup_name(name)):
         return chip
-    if fold(name) == "sk6813hv":
+    if lookup_name(name) == "sk6813hv":
         raise BadInput(
             'the two SK6813HV revisions differ in colour order. Write "sk6813hv-rev01" or "sk6813hv-a2".'
         )
@@ -40,7 +40,7 @@ def choose_chips(ports: Mapping[int, list[String]], asked: Chip | None, notes: N
         named, width = named_chip(first.protocol), widths[port]
         chip = named or asked or CHIPS[_PLAIN_CHIPS[width]]
         if width == 4:
-            chip = CHIPS.get(fold(f"{chip.name}-rgbw"), chip)
+            chip = CHIPS.get(lookup_name(f"{chip.name}-rgbw"), chip)
         # An RGBW chip can show RGB models. But beside RGBW models, it was meant for those.
         meant_for_others = not named and len(chip.order) != width and len(chip.order) in widths.values()
         if len(chip.order) < width or meant_for_others:

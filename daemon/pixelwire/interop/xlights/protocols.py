@@ -3,7 +3,7 @@
 import re
 
 from pixelwire.chips.chip import Chip
-from pixelwire.chips.table import CHIPS, fold
+from pixelwire.chips.table import CHIPS, lookup_name
 
 _SERIAL = re.compile("(open)?dmx|lor|renard|pixelnet|genericserial|pwm")
 # Chips with a clock line, or with a code of their own on one wire.
@@ -23,20 +23,24 @@ _ALIASES = {
 
 
 def is_panel(protocol: str) -> bool:
-    return "matrix" in fold(protocol)
+    return "matrix" in lookup_name(protocol)
 
 
 def is_serial(protocol: str) -> bool:
-    return bool(_SERIAL.match(fold(protocol)))
+    return bool(_SERIAL.match(lookup_name(protocol)))
 
 
 def is_foreign(protocol: str) -> bool:
-    return bool(_FOREIGN.match(fold(protocol)))
+    return bool(_FOREIGN.match(lookup_name(protocol)))
 
 
 def is_any_chip(protocol: str) -> bool:
-    return fold(protocol) in _ANY_CHIP
+    return lookup_name(protocol) in _ANY_CHIP
 
 
 def named_chip(protocol: str) -> Chip | None:
-    return None if is_any_chip(protocol) else CHIPS.get(_ALIASES.get(fold(protocol), fold(protocol)))
+    return (
+        None
+        if is_any_chip(protocol)
+        else CHIPS.get(_ALIASES.get(lookup_name(protocol), lookup_name(protocol)))
+    )

@@ -44,7 +44,7 @@ class OneWay(Driver):
         return self.firmware.max_bytes
 
     @property
-    def basis(self) -> str:
+    def firmware_and_link(self) -> str:
         link = "USB" if self.firmware.is_pico and self.baud == self.firmware.baud else f"{self.baud} baud"
         return f"{self.firmware_name}{' (assumed)' * (not self.dongle.firmware)}, {link}"
 
@@ -60,7 +60,7 @@ class OneWay(Driver):
         """Makes a dongle ready whose port has just been opened."""
         await self.resynchronise(pacer)
 
-    def overhear(self, said: bytes) -> None:
+    def on_dongle_output(self, said: bytes) -> None:
         """What the dongle says between frames."""
 
     def show_s(self, byte_count: int) -> float:
@@ -75,9 +75,9 @@ class OneWay(Driver):
 
     def warnings(self, strip: StripPlan) -> Iterator[str]:
         chip, firmware = strip.chip, self.firmware
-        if misfits := _misfits(chip, firmware):
+        if faults := _timing_faults(chip, firmware):
             yield (
-                f"{firmware.title} cannot meet the timing of {chip.name}: {'; '.join(misfits)}. "
+                f"{firmware.title} cannot meet the timing of {chip.name}: {'; '.join(faults)}. "
                 + self._timing_advice(chip)
             )
         if trailer_bytes(strip) and (stray := stray_bytes(strip, self.clocked_bytes(strip))):
@@ -121,8 +121,8 @@ class OneWay(Driver):
     async def send(self, line: "Line", ports: Sequence[WireBytes]) -> None:
         await self.pacer.write(self.frame(ports))
 
-    async def settle(self, line: "Line") -> bool:
-        self.overhear(await line.read())  # Unread, a talkative board would stall on a full buffer.
+    async def wait_until_ready(self, line: "Line") -> bool:
+        self.on_dongle_output(await line.read())  # Unread, a talkative board would stall on a full buffer.
         await self.pacer.ready_for()
         return True
 
@@ -141,7 +141,9 @@ class OneWay(Driver):
         fitting = [
             f'"{name}"'
             for name, other in FIRMWARES[self.dongle.protocol].items()
-            if other.timing_is_known and other.is_rgbw == self.firmware.is_rgbw and not _misfits(chip, other)
+            if other.timing_is_known
+            and other.is_rgbw == self.firmware.is_rgbw
+            and not _timing_faults(chip, other)
         ]
         advice = "A pixelwire dongle can" + (f", as can firmware {' or '.join(fitting)}." if fitting else ".")
         if self.dongle.firmware:
@@ -149,12 +151,12 @@ class OneWay(Driver):
         return f'{advice} This assumes firmware = "{self.firmware_name}": name yours in the [[dongle]].'
 
 
-def _misfits(chip: Chip, firmware: Firmware) -> list[str]:
+def _timing_faults(chip: Chip, firmware: Firmware) -> list[str]:
     if not firmware.timing_is_known:
         return []
     if chip.t0h_ns == chip.t1h_ns == ANY:
         chip = replace(chip, t0h_ns=_around(chip.timing.t0h_ns), t1h_ns=_around(chip.timing.t1h_ns))
-    return chip.misfits(firmware.timing._replace(reset_us=chip.timing.reset_us))  # See show_s.
+    return chip.timing_faults(firmware.timing._replace(reset_us=chip.timing.reset_us))  # See show_s.
 
 
 def _around(time_ns: int) -> Window:

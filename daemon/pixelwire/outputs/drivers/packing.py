@@ -16,12 +16,12 @@ def pixel_bytes(strip: StripPlan) -> int:
 
 
 def trailer_bytes(strip: StripPlan) -> int:
-    return len(strip.around(strip.gains)[1])
+    return len(strip.header_and_trailer(strip.gains)[1])
 
 
 def is_plain_rgb(strip: StripPlan) -> bool:
     """If not, the firmware's pixels are not the strip's, and every byte must come through as it is."""
-    return pixel_bytes(strip) == RGB_BYTES and not any(strip.around(strip.gains))
+    return pixel_bytes(strip) == RGB_BYTES and not any(strip.header_and_trailer(strip.gains))
 
 
 def common_size(wires: Sequence[tuple[StripPlan, int]], units: Sequence[int], most: int) -> int:

@@ -108,7 +108,7 @@ class Pixelwire(Driver):
     async def send(self, line: "Line", ports: Sequence[WireBytes]) -> None:
         self._put(line, ports)
 
-    def follow_on(self, line: "Line", render: Callable[[], Sequence[WireBytes]]) -> bool:
+    def send_if_ready(self, line: "Line", render: Callable[[], Sequence[WireBytes]]) -> bool:
         if is_done := self._talk.is_done(line):
             self._put(line, render())
         return is_done
@@ -116,7 +116,7 @@ class Pixelwire(Driver):
     def _put(self, line: "Line", ports: Sequence[WireBytes]) -> None:
         self._talk.ask(line, Type.FRAME, self.dongle.timeout_s, *protocol.frame_parts(ports))
 
-    async def settle(self, line: "Line") -> bool:
+    async def wait_until_ready(self, line: "Line") -> bool:
         written_at = await line.written(self.dongle.timeout_s)
         # If this host was held up in mid-frame, as by a long reload, the dongle may have given up on it.
         if line.longest_pause_s >= protocol.SILENCE_S:

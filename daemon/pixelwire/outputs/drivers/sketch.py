@@ -81,9 +81,9 @@ class Sketch(OneWay):
         yield from super().warnings(strip)
         chip, firmware, order = strip.chip, self.firmware, strip.runs[0].order
         if not is_plain_rgb(strip):
-            if firmware.alters:
+            if firmware.changes_bytes:
                 harmed = "gain word" if chip.gain else "data"
-                yield f"{firmware.title} may corrupt the {harmed} of {chip.name}: {firmware.alters}."
+                yield f"{firmware.title} may corrupt the {harmed} of {chip.name}: {firmware.changes_bytes}."
             if not self._built_bytes:
                 pixels = self.clocked_bytes(strip) // RGB_BYTES
                 yield (
@@ -114,13 +114,13 @@ class Sketch(OneWay):
         await pacer.read_after(_STALE_S)
         return await pacer.listen(_GREETING, _BOOT_S)
 
-    def overhear(self, said: bytes) -> None:
+    def on_dongle_output(self, said: bytes) -> None:
         if _WLED_BOOTED in said:
             self._sent_at = -math.inf
 
     async def send(self, line: "Line", ports: Sequence[WireBytes]) -> None:
         frame = self.frame(ports)
-        self.overhear(await line.read())
+        self.on_dongle_output(await line.read())
         may_be_wled = self.firmware.is_wled or not self.dongle.firmware
         # WLED shows black for the frame that takes it from its own effect.
         if may_be_wled and time.monotonic() - self._sent_at > _WLED_IDLE_S:
