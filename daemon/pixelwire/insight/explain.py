@@ -5,7 +5,9 @@ from collections.abc import Iterable, Iterator
 from pixelwire.bridge import Bridge
 from pixelwire.chips.chip import COLOURS, colours_in
 from pixelwire.inputs.packets import TITLES
-from pixelwire.insight.findings.diagnosis import Diagnosis, who
+from pixelwire.insight.findings.diagnosis import Diagnosis
+from pixelwire.insight.findings.finding import who
+from pixelwire.insight.findings.output import virtual_dongle
 from pixelwire.insight.pixel import Pixel, find_pixel
 from pixelwire.insight.status import Json, describe_source
 from pixelwire.render.colour import Shader
@@ -23,7 +25,10 @@ def explain(bridge: Bridge, name: str, number: int | None, now: float) -> Json:
     strip, router = look.strips[name], bridge.show.router
     pixel = find_pixel(strip.where, 1 if number is None else number)
     diagnosis = Diagnosis(bridge, now)
-    findings = [*diagnosis.findings(look, strip, None if number is None else pixel), *diagnosis.asides(strip)]
+    findings = [
+        *diagnosis.findings(look, strip, None if number is None else pixel),
+        *virtual_dongle(bridge.show, strip),
+    ]
     table = strip.plan.table
     worker = bridge.workers.get(table.dongle)
     wire = b"" if worker and not worker.connected else bytes(look.ports[table.port - 1])

@@ -1,0 +1,75 @@
+"""Why a live source does not give the light: a rival, a sync that has stopped, or too little data."""
+
+from collections.abc import Iterator, Sequence
+
+from pixelwire.inputs.packets import SACN
+from pixelwire.insight.findings.arrivals import Arrivals
+from pixelwire.insight.findings.finding import Finding, who
+from pixelwire.insight.pixel import Pixel
+from pixelwire.patch.address import Span
+from pixelwire.patch.patch import Run
+from pixelwire.universes.merge import Merge
+from pixelwire.universes.source import Source
+
+_LATE_SYNC_S = 0.5  # Levels wait for their sync in every frame, but not for this long.
+
+
+def source_causes(arrivals: Arrivals, span: Span, merge: Merge) -> Iterator[Finding]:
+    number, part = span.universe, slice(span.channel - 1, span.channel - 1 + span.slots)
+    sources = arrivals.universes[number].sources
+    for source in sources:
+        if source.held is not None and source in merge.winners and (late := _late_sync(arrivals, source)):
+            yield late
+    if len(sources) > 1:
+        yield from _rivals(arrivals, number, part, merge)
+    for source in merge.winners:
+        if source.extent >= part.stop:
+            return
+    yield Finding(
+        "short_data",
+        "warning",
+        "Too little data",
+        f"{who(source)} sends {source.extent} slots of universe {number}, short of slot {part.stop}. "
+        "Check the pixel count and the universe's size on the desk.",
+    )
+
+
+def ddp_causes(arrivals: Arrivals, run: Run, spans: Sequence[Span], pixel: Pixel | None) -> Iterator[Finding]:
+    needed = (pixel.ddp_bytes if pixel else run.ddp_bytes())[-1]
+    end = max((sender.end for sender in arrivals.router.ddp.sources.values()), default=0)
+    if end <= needed:
+        message = f"DDP ends at byte {end - 1}, short of byte {needed}. Check the sender's pixel count."
+        yield Finding("short_data", "warning", "Too little data", message)
+    if any(span.universe in arrivals.heard for span in spans):
+        message = "This strip follows DDP while that is live, not its universes. Stop the DDP sender."
+        yield Finding("outranked", "warning", "DDP wins", message)
+
+
+def _late_sync(arrivals: Arrivals, source: Source) -> Finding | None:
+    for key, group in arrivals.router.dmx.syncs.groups.items():
+        waiting = group.held.get(source)
+        if waiting and arrivals.now - group.seen > _LATE_SYNC_S and source.levels[: len(waiting)] != waiting:
+            sync = f"sync on universe {key.address}" if key.protocol == SACN else "ArtSync"
+            message = (
+                f"{who(source)} sends new levels, but its {sync} stopped {arrivals.now - group.seen:.0f} s "
+                "ago, so the output is frozen. Bring the sync back, or turn it off on the desk."
+            )
+            return Finding("waiting_for_sync", "fault", "Waiting for sync", message)
+    return None
+
+
+def _rivals(arrivals: Arrivals, number: int, part: slice, merge: Merge) -> Iterator[Finding]:
+    winners = [source for source, mask in merge.winners.items() if mask is None or mask[part].any()]
+    for source in arrivals.universes[number].sources if winners else ():
+        if source not in winners and source.joined and merge.feed.accepts(source.protocol, source.host):
+            top = winners[0]
+            # A backup that waits its turn is as it should be, unless it alone has light to give.
+            is_masked = source.array[part].any() and not merge.feed.levels[part].any()
+            rank = "its per-address priorities" if top.priorities else f"priority {top.priority}"
+            yield Finding(
+                "outranked",
+                "fault" if is_masked else "note",
+                "A higher priority wins",
+                f"{who(top)} wins universe {number} with {rank}{' and sends black' * int(is_masked)}. "
+                f"{who(source)} has priority {source.priority}: raise that, or stop the other.",
+            )
