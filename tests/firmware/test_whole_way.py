@@ -3,12 +3,17 @@
 import random
 from functools import partial
 
+import pytest
+
+from promises.releases import fixtures, label
 from support import packets
 from support.configs import config, strip
-from support.emulator import FLASH_ID
+from support.emulator import FLASH_ID, SHIPPED_UF2, Board
 from support.link import frame
 from support.system import wait_until
 from support.waveform import DATASHEETS, LONGEST_GAP_NS, bursts, decode_with_sigrok, violations
+
+pytestmark = pytest.mark.slow
 
 PIXELS = 60
 # From the datasheets: each chip's order on the wire, and the SK9816's word for gains of 15, 8 and 4.
@@ -19,6 +24,18 @@ WIRE = {
     "sk6803hv": ("GRB", b""),
     "sk9816": ("RGB", b"\xf8\x40"),
 }
+
+
+def each_distinct_firmware():
+    """Dongles keep the firmware that they were flashed with. Today's runs once if a release had it too."""
+    names = {SHIPPED_UF2: "today"} | {path: label(path) for path in fixtures("pixelwire.uf2")}
+    return {path.read_bytes(): pytest.param(path, id=name) for path, name in names.items()}.values()
+
+
+@pytest.fixture(params=list(each_distinct_firmware()))
+def board(request):
+    with Board(request.param) as board:
+        yield board.connect()
 
 
 def on_the_wire(chip, slots):
