@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs when it runs, so that --help stays quick."""
 
+import io
 import os
 import sys
 from typing import Annotated
@@ -69,6 +70,8 @@ def main() -> None:
     """Runs the command in sys.argv, and exits with its status."""
     # numpy would start a thread for each core, for linear algebra that we never do.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if sys.platform == "win32" and isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A pipe or a file gets a code page there.
     try:
         app(prog_name="pixelwire")
     except Failure as error:

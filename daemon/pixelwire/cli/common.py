@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from pixelwire.errors import Failure
 from pixelwire.text import printable
 
 ConfigOption = Annotated[
@@ -34,6 +35,12 @@ def note(message: str) -> None:
     print(printable(message), file=sys.stderr)
 
 
+def refuse_on_windows(what: str) -> None:
+    """For all that opens a dongle or a pty. Call it before importing those parts. macOS may try."""
+    if sys.platform == "win32":
+        raise Failure(f"{what} needs Linux.")
+
+
 def run_until_stopped(work: Coroutine[Any, Any, None], seconds: float | None = None) -> None:
     """Ctrl-C, SIGTERM and the time limit all cancel the work, and count as success."""
     import asyncio
@@ -42,11 +49,14 @@ def run_until_stopped(work: Coroutine[Any, Any, None], seconds: float | None = N
 
     async def supervise() -> None:
         task, loop = asyncio.create_task(work), asyncio.get_running_loop()
-        for number in (signal.SIGINT, signal.SIGTERM):
-            loop.add_signal_handler(number, task.cancel)
+        with contextlib.suppress(NotImplementedError):  # On Windows, the runner itself cancels at Ctrl-C.
+            for number in (signal.SIGINT, signal.SIGTERM):
+                loop.add_signal_handler(number, task.cancel)
         if seconds is not None:
             loop.call_later(seconds, task.cancel)
         with contextlib.suppress(asyncio.CancelledError):
             await task
 
-    asyncio.run(supervise())
+    # The default loop everywhere but on Windows, whose own has no add_reader.
+    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+        runner.run(supervise())

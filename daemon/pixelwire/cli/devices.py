@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from pixelwire.cli.common import format_table
+from pixelwire.cli.common import format_table, refuse_on_windows
 
 
 def devices(
@@ -37,6 +37,8 @@ def _listing() -> str:
 
 
 def _answer(device: str) -> str:
+    refuse_on_windows("--probe")
+
     import asyncio
 
     from pixelwire.firmware.running import dongle_at, probe

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pixelwire.cli.common import ConfigOption, note
+from pixelwire.cli.common import ConfigOption, note, refuse_on_windows
 from pixelwire.errors import BadInput, Failure
 from pixelwire.firmware import FILE_NAME, uf2
 from pixelwire.text import suggest
@@ -37,6 +37,10 @@ def firmware(
         raise BadInput("--dongle and --drive go with --flash. Add that.")
     if not flash and not out:
         raise BadInput("give --out FILE to write the firmware to a file, or --flash to put it on a board.")
+    if dongle is not None:
+        refuse_on_windows("Rebooting a dongle with --dongle")
+    elif flash and not drive:
+        refuse_on_windows("Finding the board's drive without --drive")
     if out:
         _write(out)
     if flash:

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from pixelwire.cli.common import ConfigOption
+from pixelwire.cli.common import ConfigOption, refuse_on_windows
 
 
 def run(
@@ -17,6 +17,7 @@ def run(
 
     With no configuration file, it drives a virtual dongle from universes 1 to 5. SIGHUP reloads the file.
     """
+    refuse_on_windows("`pixelwire run`")
     # Starting can take seconds. Until `serve` has its handlers, a reload waits and a stop is clean.
     signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGHUP])
     for number in (signal.SIGINT, signal.SIGTERM):

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pixelwire.cli.common import SecondsOption, run_until_stopped
+from pixelwire.cli.common import SecondsOption, refuse_on_windows, run_until_stopped
 from pixelwire.errors import BadInput, Failure
 from pixelwire.text import suggest
 
@@ -30,6 +30,7 @@ def simulate(
     seconds: SecondsOption = None,
 ) -> None:
     """Run a virtual dongle alone, and draw its strips."""
+    refuse_on_windows("`pixelwire simulate`")
     run_until_stopped(_simulate(link, _chips(link, chip or ["sk6812"], config)), seconds)
 
 

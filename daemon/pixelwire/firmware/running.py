@@ -2,7 +2,7 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from serial.tools import list_ports
 
@@ -10,9 +10,11 @@ from pixelwire.errors import Failure
 from pixelwire.outputs import ports
 from pixelwire.outputs.driver import LinkFault
 from pixelwire.outputs.drivers.pixelwire import Conversation, Pixelwire
-from pixelwire.outputs.line import Line
 from pixelwire.outputs.protocol import Status
 from pixelwire.patch.dongle import Dongle
+
+if TYPE_CHECKING:
+    from pixelwire.outputs.line import Line
 
 _BOOTSEL_TYPE = 0x10
 _BOOTSEL_EXTENSION = "bootsel"
@@ -34,7 +36,9 @@ def dongle_at(device: str) -> Dongle:
 
 
 @asynccontextmanager
-async def _opened(dongle: Dongle) -> AsyncIterator[Line]:
+async def _opened(dongle: Dongle) -> AsyncIterator["Line"]:
+    from pixelwire.outputs.line import Line  # Windows cannot import it, but can list ports.
+
     try:
         line = Line(ports.open_device(dongle.device, dongle.baud or Pixelwire.default_baud))
         try:

@@ -54,7 +54,7 @@ class Plan(NamedTuple):
 def scan() -> list[Interface]:
     return [
         Interface(
-            adapter.name,
+            adapter.nice_name,  # The same as its name, except on Windows, where that is a GUID.
             adapter.index or 0,
             tuple((ip.ip, ip.network_prefix) for ip in adapter.ips if isinstance(ip.ip, str)),
             tuple(ip.ip[0] for ip in adapter.ips if not isinstance(ip.ip, str)),

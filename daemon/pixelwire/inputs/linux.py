@@ -131,9 +131,9 @@ def accept_only_multicast(sock: socket.socket) -> None:
 @contextlib.contextmanager
 def claim(name: str) -> Iterator[None]:
     """Holds a name within the network namespace. OSError if another process has it."""
-    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as holder:
+    with contextlib.ExitStack() as stack:
         if AVAILABLE:
-            holder.bind(f"\0{name}")
+            stack.enter_context(socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)).bind(f"\0{name}")
         yield
 
 

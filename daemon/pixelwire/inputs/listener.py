@@ -4,6 +4,7 @@ import errno
 import logging
 import os
 import socket
+import sys
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 
@@ -23,12 +24,19 @@ _SMALLEST_BUFFER = 512 * 1024
 _GATHER_FROM = 32  # Packets in a frame.
 _PACKET_S, _LONGEST_GATHER_S = 6e-6, 0.001  # A full packet takes 6 µs at 1 Gbit/s.
 _MONITOR_CLAIM = "pixelwire monitor"
+_IS_BSD = sys.platform == "darwin" or "bsd" in sys.platform
 
 
 def has_bridge(ports: Iterable[int]) -> bool:
     """Whether a bridge on this host listens on one of the ports."""
     endings = tuple(f" port {port}" for port in ports)
     return any(name.startswith("pixelwire ") and name.endswith(endings) for name in linux.claims())
+
+
+def _allow_sharing(sock: socket.socket, allowed: bool) -> None:
+    sock.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, allowed)
+    if _IS_BSD:  # Both programs need it there. Linux would deal the packets out between them.
+        sock.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEPORT, allowed)
 
 
 class Listener:
@@ -155,6 +163,8 @@ class Listener:
         address = socket.getaddrinfo(endpoint.address, self._port, flags=socket.AI_NUMERICHOST)[0][4]
         # Consoles on this host bind the sACN and Art-Net ports even if they only send.
         may_share = self.protocol != DDP or endpoint.extra or self._is_monitor
+        if _IS_BSD and self._is_monitor:  # With no claims to read, it cannot tell a bridge from a console.
+            may_share = endpoint.extra
         try:
             sock.bind(address)
         except OSError as error:
@@ -162,7 +172,7 @@ class Listener:
             monitored = any(name.startswith(_MONITOR_CLAIM) for name in linux.claims())
             if error.errno != errno.EADDRINUSE or not (may_share or monitored):
                 raise
-            sock.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            _allow_sharing(sock, True)
             sock.bind(address)
             if not (endpoint.extra or self._sockets or monitored):
                 log.warning(
@@ -170,7 +180,7 @@ class Listener:
                     TITLES[self.protocol],
                     self._describe(endpoint),
                 )
-        sock.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, may_share)
+        _allow_sharing(sock, may_share)
         return sock
 
     def _close(self, endpoint: Endpoint) -> None:

@@ -96,6 +96,7 @@ class Memberships:
         else:
             option = socket.IP_ADD_MEMBERSHIP if join else socket.IP_DROP_MEMBERSHIP
             address = socket.inet_aton(link.interface.ipv4[0][0])
-            sock.setsockopt(socket.IPPROTO_IP, option, group + address + number)
+            request = group + address + (number if linux.AVAILABLE else b"")  # ip_mreqn, or ip_mreq.
+            sock.setsockopt(socket.IPPROTO_IP, option, request)
         if join:
             self._joined[link][universe] = sock

@@ -10,6 +10,7 @@ from operator import itemgetter
 from pixelwire.inputs import linux
 from pixelwire.inputs.datagram import Datagram, Header, make_datagram
 
+_READABLE = getattr(select, "POLLIN", 1)
 _BATCH = 256
 _MAX_READS = 8  # In one turn, so that a flood cannot starve the dongles.
 
@@ -39,6 +40,24 @@ class PortableReader:
         return [(time.monotonic_ns(),)] * self._count
 
 
+class SelectPoller:
+    """As much of select.poll as the receiver uses, for Windows."""
+
+    def __init__(self) -> None:
+        self._fds: set[int] = set()
+
+    def register(self, sock: socket.socket, events: int) -> None:
+        self._fds.add(sock.fileno())
+
+    def unregister(self, sock: socket.socket) -> None:
+        self._fds.remove(sock.fileno())
+
+    def poll(self, timeout_ms: int) -> list[tuple[int, int]]:
+        if not self._fds:  # Windows refuses to select among none.
+            return []
+        return [(fd, _READABLE) for fd in select.select(self._fds, [], [], timeout_ms / 1000)[0]]
+
+
 class Receiver:
     def __init__(
         self, header: Header, max_bytes: int, deliver: Callable[[list[Datagram]], None], batched: bool
@@ -50,7 +69,7 @@ class Receiver:
         self._deliver = deliver
         self._reader_type = linux.BatchReader if batched else PortableReader
         self._readers: dict[int, linux.BatchReader | PortableReader] = {}
-        self._poller = select.poll()
+        self._poller = select.poll() if hasattr(select, "poll") else SelectPoller()
         self._is_behind = False
 
     def add(self, sock: socket.socket) -> None:
@@ -60,7 +79,7 @@ class Receiver:
         except OSError:  # An emulated kernel, such as QEMU's, may not stamp packets.
             reader = PortableReader(sock, self._header, self._max_bytes, _BATCH)
         self._readers[sock.fileno()] = reader
-        self._poller.register(sock, select.POLLIN)
+        self._poller.register(sock, _READABLE)
         asyncio.get_running_loop().add_reader(sock.fileno(), self._on_readable, sock.fileno())
 
     def remove(self, sock: socket.socket) -> None:

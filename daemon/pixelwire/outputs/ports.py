@@ -2,12 +2,9 @@
 
 import contextlib
 import errno
-import fcntl
-import grp
 import os
-import pwd
 import stat
-import termios
+import sys
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
@@ -18,6 +15,12 @@ from serial.tools.list_ports_common import ListPortInfo
 
 from pixelwire.patch.dongle import BY_ID
 from pixelwire.text import printable
+
+if sys.platform != "win32":  # There, ports are only listed.
+    import fcntl
+    import grp
+    import pwd
+    import termios
 
 _STABLE_FOLDERS = (Path("/dev/serial/by-id"), Path("/dev/serial/by-path"))
 _USB_NODES = ("ttyACM", "ttyUSB", "ttyXRUSB", "cu.")

@@ -8,6 +8,7 @@ import uuid
 from collections.abc import AsyncIterator, Iterable, Iterator, Mapping
 from contextlib import asynccontextmanager, closing
 from dataclasses import dataclass
+from typing import Any
 
 import asyncio_dgram
 from asyncio_dgram.aio import DatagramServer
@@ -35,6 +36,16 @@ class Target:
     multicast: bool = False
     priority: int = 100
     sync_universe: int = 0  # Not 0: each frame ends with a sync. Only sACN uses the number.
+
+
+class _SendingSocket(socket.socket):
+    """Windows reports a port where nobody listens as an error of the next read. A console sends on."""
+
+    def recvfrom(self, *arguments: Any) -> tuple[bytes, Any]:
+        try:
+            return super().recvfrom(*arguments)
+        except ConnectionResetError:
+            raise BlockingIOError from None
 
 
 class Packer:
@@ -125,7 +136,7 @@ async def _socket(target: Target) -> AsyncIterator[tuple[DatagramServer, str]]:
         found = await asyncio.get_running_loop().getaddrinfo(target.host, target.port, type=socket.SOCK_DGRAM)
         family, *_, address = min(found, key=lambda entry: entry[0] != socket.AF_INET)
         host = str(address[0])
-        with socket.socket(family, socket.SOCK_DGRAM) as sock:
+        with _SendingSocket(family, socket.SOCK_DGRAM) as sock:
             sock.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
             if target.multicast:
                 sock.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, socket.inet_aton(host))
