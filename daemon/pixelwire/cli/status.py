@@ -11,6 +11,8 @@ from pixelwire.text import printable
 
 Rows = Iterator[Sequence[object]]
 
+_MAX_NAMED = 6
+
 
 def status(config: ConfigOption = None, url: UrlOption = None, as_json: JsonOption = False) -> None:
     """Show a running daemon's sources, strips, dongles and supplies."""
@@ -34,8 +36,8 @@ def status(config: ConfigOption = None, url: UrlOption = None, as_json: JsonOpti
     _table(("Strip", "Dongle", "Port", "State"), _strips(state))
     _table(("Dongle", "Device", "State", "Rate", "Frames", "Skipped", "Errors"), _dongles(state))
     _table(("Supply", "Drawn", "Asked", "Budget", "Output"), _supplies(state))
-    if any(strip["findings"] for strip in state["strips"]):
-        print("\n`pixelwire explain STRIP` says more.")
+    if cures := list(_cures(state)):
+        print("", *map(printable, cures), "", "`pixelwire explain STRIP` says more.", sep="\n")
 
 
 def _table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -64,6 +66,17 @@ def _strips(state: Any) -> Rows:
     for each in state["strips"]:
         titles = "; ".join(finding["title"] for finding in each["findings"])
         yield each["name"], each["dongle"], each["port"], titles or "Live"
+
+
+def _cures(state: Any) -> Iterator[str]:
+    """Each once, with the strips that it is about."""
+    strips: dict[tuple[str, str], list[str]] = {}
+    for strip in state["strips"]:
+        for finding in strip["findings"]:
+            strips.setdefault((finding["severity"], finding["message"]), []).append(strip["name"])
+    for (severity, message), names in strips.items():
+        more = f" and {len(names) - _MAX_NAMED} more" * (len(names) > _MAX_NAMED)
+        yield f"{severity}: {', '.join(names[:_MAX_NAMED])}{more}: {message}"
 
 
 def _dongles(state: Any) -> Rows:
