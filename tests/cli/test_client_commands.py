@@ -6,6 +6,8 @@ import re
 import socket
 import subprocess
 
+import pytest
+
 from support.configs import config, strip
 from support.system import PIXELWIRE, free_port, pixelwire, wait_until
 from support.web import request
@@ -21,6 +23,15 @@ def test_status_and_explain_find_the_daemon_and_its_password_in_the_file(serve, 
     explained = pixelwire("explain", "[red]roof", 1, "--config", served.path).stdout
     assert re.search(r"^Wire +01 02 03 as RGB", explained, re.M)
     assert "\x1b" not in status + explained
+
+
+def test_status_gives_each_cure_once_with_its_strips(wired):
+    served = wired(*(strip(f"s{port}", port=port, universe=2) for port in range(1, 9)))
+    served.send(1, [1, 2, 3])
+    wait_until(lambda: served.get("/api/status")["sources"])
+    status = pixelwire("status", "--url", served.url).stdout
+    (line,) = re.findall(r"^.*Change the universe on the desk.*$", status, re.M)
+    assert line.startswith("fault: s1, s2, s3, s4, s5, s6 and 2 more: ")
 
 
 def test_with_a_url_the_password_comes_from_the_environment(serve):
@@ -51,6 +62,7 @@ def test_a_wrong_name_is_bad_usage_and_a_missing_daemon_a_failure(serve):
     assert (missing.returncode, missing.stderr.startswith("no daemon answers")) == (1, True)
 
 
+@pytest.mark.xdist_group("usual ports")
 def test_demo_prints_the_address_of_its_page(tmp_path):
     output = tmp_path / "output"
     with output.open("w") as file, subprocess.Popen([*PIXELWIRE, "demo"], stdout=file, stderr=file) as demo:

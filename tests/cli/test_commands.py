@@ -66,6 +66,7 @@ def test_chips_lists_order_and_basis():
     assert re.search(r"^ucs8903 +RGB +16 .* nominal$", listing, re.M)
 
 
+@pytest.mark.xdist_group("usual ports")
 def test_demo_draws_what_came_through_the_dongle_and_stops_at_ctrl_c(background):
     demo, output = background("demo")
     wait_until(lambda: re.search(r"sk6813hv-a2 +ff0000 00ff00 00ff00 0000ff", output()), 30, output)

@@ -71,7 +71,7 @@ def answer(dongle, step):
     return dongle.send(from_hex(step["send"]), step["wait_ms"])
 
 
-@pytest.fixture(scope="module", params=[pytest.param("firmware", marks=pytest.mark.slow), "virtual"])
+@pytest.fixture(scope="module", params=["firmware", "virtual"])
 def powered(request):
     """The dongle, and its answers to frames before anything else."""
 

@@ -13,8 +13,6 @@ from support.link import frame
 from support.system import wait_until
 from support.waveform import DATASHEETS, LONGEST_GAP_NS, bursts, decode_with_sigrok, violations
 
-pytestmark = pytest.mark.slow
-
 PIXELS = 60
 # From the datasheets: each chip's order on the wire, and the SK9816's word for gains of 15, 8 and 4.
 WIRE = {

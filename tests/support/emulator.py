@@ -1,6 +1,7 @@
 """The emulated RP2040 board of firmware/emulator, driven from Python in emulated time."""
 
 import contextlib
+import fcntl
 import functools
 import json
 import os
@@ -51,10 +52,12 @@ def _set_up():
     folder = FIRMWARE / "emulator"
     wanted = json.loads((folder / "package.json").read_text())["dependencies"]["rp2040js"]
     installed = folder / "node_modules/rp2040js/package.json"
-    if not installed.exists() or json.loads(installed.read_text())["version"] != wanted:
-        command = [need("npm", "npm"), "ci", "--ignore-scripts", "--no-audit", "--no-fund"]
-        if (npm := subprocess.run(command, cwd=folder, capture_output=True, text=True)).returncode:
-            pytest.skip(f"needs the npm package rp2040js, and npm ci failed: {npm.stderr}")
+    with (folder / "package.json").open() as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)  # Another process of the same run may be installing.
+        if not installed.exists() or json.loads(installed.read_text())["version"] != wanted:
+            command = [need("npm", "npm"), "ci", "--ignore-scripts", "--no-audit", "--no-fund"]
+            if (npm := subprocess.run(command, cwd=folder, capture_output=True, text=True)).returncode:
+                pytest.skip(f"needs the npm package rp2040js, and npm ci failed: {npm.stderr}")
     return [node, folder / "main.mjs"], list(rom.BOOTROM_B1)
 
 

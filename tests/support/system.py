@@ -1,5 +1,8 @@
 """What tests need from the machine."""
 
+import contextlib
+import itertools
+import os
 import shutil
 import socket
 import subprocess
@@ -11,6 +14,9 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 PIXELWIRE = (sys.executable, "-m", "pixelwire")
+# Below those that the kernel hands out, and each process has its own. So none is taken before it is used.
+_FIRST_PORT = 10_000 + os.getpid() % 200 * 100
+_PORTS = itertools.cycle(range(_FIRST_PORT, _FIRST_PORT + 100))
 
 
 def need(program, package):
@@ -28,9 +34,10 @@ def wait_until(condition, timeout=10, explain=lambda: "the condition never held"
 
 
 def free_port(kind=socket.SOCK_DGRAM):
-    with socket.socket(type=kind) as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    while True:
+        with socket.socket(type=kind) as probe, contextlib.suppress(OSError):
+            probe.bind(("127.0.0.1", port := next(_PORTS)))
+            return port
 
 
 def pixelwire(*arguments, **options):

@@ -10,6 +10,8 @@ from support.faults import UsbBus, run_under, within
 from support.receivers import Board, Expanders, FastLed, HyperSerial, Wled, in_order
 from support.system import wait_until
 
+pytestmark = pytest.mark.slow  # These wait out real time-outs.
+
 WORD = bytes.fromhex("f840")
 LEVELS = bytes(7 * index % 256 for index in range(300))
 GRB = in_order(LEVELS, "GRB")
