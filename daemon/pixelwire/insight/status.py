@@ -1,9 +1,8 @@
 """The parts of the status, as plain data."""
 
 from collections import Counter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from pixelwire.bridge import Bridge
 from pixelwire.inputs.packets import DDP
 from pixelwire.network import Network
 from pixelwire.show import Show
@@ -11,6 +10,9 @@ from pixelwire.text import printable
 from pixelwire.universes.router import Router
 from pixelwire.universes.source import Source, Traffic
 from pixelwire.universes.universe import Universe
+
+if TYPE_CHECKING:  # `monitor` uses this module on Windows, which cannot import the dongles' side.
+    from pixelwire.bridge import Bridge
 
 Json = dict[str, Any]
 
@@ -121,7 +123,7 @@ def inputs(router: Router, network: Network) -> list[Json]:
     ]
 
 
-def dongles(bridge: Bridge) -> list[Json]:
+def dongles(bridge: "Bridge") -> list[Json]:
     return [
         {
             "name": name,
@@ -160,7 +162,7 @@ def tests(show: Show, now: float) -> list[Json]:
     ]
 
 
-def problems(bridge: Bridge) -> list[str]:
+def problems(bridge: "Bridge") -> list[str]:
     """What is wrong with the bridge as a whole."""
     found = list(bridge.network.problems)
     if bridge.reload_error:
