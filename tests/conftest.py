@@ -20,7 +20,7 @@ settings.load_profile("seeded")
 
 
 _SLOW_FIXTURES = {"browser", "lan"}
-_SLOW_FOLDERS = {"firmware", "peers"}
+_SLOW_FOLDERS = {"bridge", "cli", "firmware", "peers"}  # Nearly each of their tests starts a process.
 
 
 @pytest.hookimpl(tryfirst=True)

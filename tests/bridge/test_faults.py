@@ -20,8 +20,6 @@ from support.dongle import PtyDongle, message
 from support.faults import SlowDongle, UsbBus, powerless, run_under, within
 from support.system import wait_until
 
-pytestmark = pytest.mark.slow  # These wait out real time-outs.
-
 RED, BLUE = [255, 0, 0], [0, 0, 255]
 
 

@@ -15,8 +15,6 @@ from support.daemon import Daemon
 from support.faults import SlowDongle, run_with_bug, within
 from support.system import wait_until
 
-pytestmark = pytest.mark.slow  # These wait out real time-outs.
-
 LEVELS, DARK = bytes([1, 2, 3]), bytes(3)
 LONG_STRIPS = [strip(f"s{port}", port=port, pixels=2000) for port in range(1, 7)]
 
