@@ -7,12 +7,14 @@ import os
 import stat
 import tempfile
 from pathlib import Path
+from typing import BinaryIO
 
 from pixelwire.errors import BadInput, Failure
 from pixelwire.patch.fields import MAX_FILE_BYTES
 from pixelwire.text import read_text
 
 BACKUP_SUFFIX = ".bak"
+_ANY_WRITE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 
 
 def read(path: Path) -> tuple[str, str]:
@@ -39,10 +41,15 @@ def save(path: Path, revision: str, text: str) -> str:
         if len(new) > MAX_FILE_BYTES:
             raise BadInput(f"the file would be larger than the limit of {MAX_FILE_BYTES / 2**20:g} MiB.")
         with contextlib.ExitStack() as cleanup:
+            file = cleanup.enter_context(_open_to_write(target))
             backup, fresh = (_write_beside(target, data, like, cleanup) for data in (old, new))
             read_unchanged(path, revision)  # As late as can be: checking and writing have taken time.
             backup.replace(target.with_name(target.name + BACKUP_SUFFIX))
-            fresh.replace(target)
+            if _owners(fresh.stat()) == _owners(like):
+                fresh.replace(target)
+            else:
+                fresh.unlink()  # That frees the room that the file may need.
+                _overwrite(file, new, old)
             folder = os.open(target.parent, os.O_RDONLY)
             cleanup.callback(os.close, folder)
             with contextlib.suppress(OSError):  # Not every file system can.
@@ -55,6 +62,38 @@ def save(path: Path, revision: str, text: str) -> str:
     return _revision(text)
 
 
+def _open_to_write(target: Path) -> BinaryIO:
+    """Renaming over a file asks only for the folder's permission, so this asks for the file's."""
+    with contextlib.suppress(PermissionError):
+        if target.stat().st_mode & _ANY_WRITE:  # Root could open it regardless.
+            return target.open("r+b")
+    raise Failure(
+        f"{target} is read-only for the daemon, so nothing was saved. "
+        "Give the daemon's user permission to write it, or edit it by hand."
+    )
+
+
+def _owners(status: os.stat_result) -> tuple[int, int]:
+    return status.st_uid, status.st_gid
+
+
+def _overwrite(file: BinaryIO, new: bytes, old: bytes) -> None:
+    """For a file whose owner we cannot give to a new one. After a power cut midway, the backup is whole."""
+    try:
+        _fill(file, new)
+    except OSError:
+        _fill(file, old)
+        raise
+
+
+def _fill(file: BinaryIO, data: bytes) -> None:
+    file.seek(0)
+    file.write(data)
+    file.truncate()
+    file.flush()
+    os.fsync(file.fileno())
+
+
 def _write_beside(target: Path, data: bytes, like: os.stat_result, cleanup: contextlib.ExitStack) -> Path:
     """With the target's owner and mode, since it may hold the password."""
     descriptor, name = tempfile.mkstemp(prefix=f".{target.name}.", dir=target.parent)
@@ -65,9 +104,7 @@ def _write_beside(target: Path, data: bytes, like: os.stat_result, cleanup: cont
                 os.fchown(descriptor, owner, group)
         with contextlib.suppress(PermissionError):  # FAT has no modes.
             os.fchmod(descriptor, stat.S_IMODE(like.st_mode))
-        file.write(data)
-        file.flush()
-        os.fsync(descriptor)
+        _fill(file, data)
     return Path(name)
 
 
