@@ -22,6 +22,7 @@ MAX_GUESSES_EACH = 5
 MAX_GUESSES_IN_ALL = 50  # One machine can have many addresses.
 _SESSION_S = 30 * 86400
 _AUTHORITY = re.compile(r"(?:\[([0-9a-f:.]+)\]|([\w.-]+?)\.?)(?::\d{1,5})?", re.ASCII)
+_PORT = re.compile(r":\d+$")
 
 
 def local_name() -> str:
@@ -52,8 +53,10 @@ class Guard:
             )
         if (origin := request.headers.get(hdrs.ORIGIN)) is not None:
             scheme, _, authority = origin.lower().partition("://")
-            # Behind a proxy, the page's origin is a listed name and Host may be the proxy's choice.
-            is_proxied = _name_in(authority) in self._listed - {_name_in(host)}
+            # Behind a proxy, the page's origin is a listed name, and Host is the proxy's choice: another
+            # name, or that one without its port. With another port, it is a neighbour on the same host.
+            name = _name_in(authority)
+            is_proxied = name in self._listed and (name != _name_in(host) or not _PORT.search(host))
             if scheme not in ("http", "https") or not (authority == host or is_proxied):
                 raise web.HTTPForbidden(text="Requests from other sites are refused.")
 
