@@ -1,14 +1,20 @@
 """Reading text as people save it, and showing text that others wrote."""
 
+import bisect
 import codecs
 import difflib
 import itertools
 import stat
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
 from pixelwire.errors import BadInput
 
+MAX_LISTED = 50  # Problems or names in one message. The rest are counted.
+
+_PIECE_BYTES = 2**20
+_MAX_WORD = 100
+_COMPARING_BUDGET = 2000  # Pairs of characters, for the choices on one side of a word.
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -39,19 +45,33 @@ def read_text(path: Path, max_bytes: int) -> str:
 
 
 def decode(data: bytes) -> str:
-    text = data.decode(_encoding(data))
-    # Old DOS programs end a file with Ctrl-Z.
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = "".join(decode_in_pieces(data))
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _encoding(data: bytes) -> str:
+def decode_in_pieces(data: bytes | bytearray) -> Iterator[str]:
+    """For files too large to hold twice. Line ends stay as they are."""
+    for index, piece in enumerate(_pieces(data, _encoding(data))):
+        text = piece if index else piece.lstrip("\ufeff")
+        # Old DOS programs end a file with Ctrl-Z.
+        yield text.rstrip("\x1a") if (index + 1) * _PIECE_BYTES >= len(data) else text
+
+
+def _pieces(data: bytes | bytearray, encoding: str) -> Iterator[str]:
+    decoder = codecs.getincrementaldecoder(encoding)()
+    for at in range(0, len(data), _PIECE_BYTES):
+        yield decoder.decode(data[at : at + _PIECE_BYTES], final=at + _PIECE_BYTES >= len(data))
+
+
+def _encoding(data: bytes | bytearray) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
     if 0 in data[:2]:
         return "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
-        data.decode("utf-8")
+        for _ in _pieces(data, "utf-8"):
+            pass
     except UnicodeDecodeError:
         return "cp1252"
     return "utf-8"
@@ -66,10 +86,29 @@ def printable(text: str) -> str:
 
 def suggest(word: str, choices: Iterable[str], otherwise: str = "") -> str:
     """A sentence naming the closest choice, or else `otherwise`, or else the choices."""
-    by_folded = {choice.casefold(): choice for choice in choices}
-    if close := difflib.get_close_matches(word.casefold()[:100], by_folded, n=1):
+    by_folded = {choice.casefold()[:_MAX_WORD]: choice[:_MAX_WORD] for choice in choices}
+    folded = word.casefold()[:_MAX_WORD]
+    if close := difflib.get_close_matches(folded, _shortlist(folded, by_folded), n=1):
         return f'Did you mean "{by_folded[close[0]]}"?'
-    return otherwise or f"Choose from: {', '.join(by_folded.values())}."
+    return otherwise or f"Choose from: {', '.join(first_few(by_folded.values()))}."
+
+
+def _shortlist(word: str, choices: Collection[str]) -> Collection[str]:
+    """Comparing is slow, so of many choices, only those that begin or end most like the word."""
+    if sum(map(len, choices)) * len(word) <= 10 * _COMPARING_BUDGET:
+        return choices
+    reach = min(max(_COMPARING_BUDGET // len(word) ** 2, 1), 16)
+    near: set[str] = set()
+    for step in (1, -1):
+        ordered = sorted(choice[::step] for choice in choices)
+        at = bisect.bisect(ordered, word[::step])
+        near.update(choice[::step] for choice in ordered[max(at - reach, 0) : at + reach])
+    return near
+
+
+def first_few(items: Collection[str], most: int = MAX_LISTED) -> list[str]:
+    """With a count of the rest, if there are more."""
+    return [*itertools.islice(items, most), *[f"and {len(items) - most:,} more"] * (len(items) > most)]
 
 
 def stretches(numbers: Iterable[int]) -> list[str]:

@@ -29,6 +29,10 @@ def basic(password):
         ({"Host": "[::1]"}, 200),
         ({"Host": "lights.example"}, 200),
         ({"Origin": "https://lights.example"}, 200),
+        ({"Host": "lights.example", "Origin": "https://lights.example:8443"}, 200),
+        ({"Host": "lights.example:8080", "Origin": "https://lights.example:8443"}, 403),
+        ({"Host": "lights.example", "Origin": "https://other.example:8443"}, 403),
+        ({"Host": "localhost", "Origin": "http://localhost:8443"}, 403),
         ({"Host": "other.example"}, 403),
         ({"Host": "127.0.0.1.other.example"}, 403),
         ({"Host": "192.0.2.1"}, 403),
@@ -97,6 +101,16 @@ def test_guesses_from_many_addresses_are_limited_too_and_forgiven_after_a_minute
 
 def test_a_body_past_the_limit_is_refused(serve):
     assert serve().ask("POST", "/api/test", b" " * (256 * 1024 + 1)).status == 413
+
+
+def test_of_many_problems_in_a_body_the_first_are_listed_and_the_rest_counted(serve):
+    lines = serve().ask("POST", "/api/test", {"strips": [0] * 1000}).json["error"].splitlines()
+    assert lines[50:] == ["And 950 more problems."]
+
+
+def test_a_huge_list_in_a_body_is_one_problem(serve):
+    reply = serve().ask("POST", "/api/test", {"strips": [0] * 5000})
+    assert reply.json["error"] == "strips: this list is too long. None may have over 4,096 items."
 
 
 def test_idle_connections_make_way(serve):

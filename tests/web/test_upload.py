@@ -23,3 +23,10 @@ def test_a_form_that_is_not_ours_is_refused(serve):
     assert served.ask("POST", "/api/import/xlights", {}).status == 400
     assert upload(served, other=b"x").status == 400
     assert upload(served, controller=b"x" * 1025).status == 413
+
+
+def test_endless_lines_before_a_form_are_refused(serve):
+    served, form = serve(), {"Content-Type": "multipart/form-data; boundary=b"}
+    reply = served.ask("POST", "/api/import/xlights", b"\r\n" * 5000, form)
+    assert (reply.status, "over 200 lines" in reply.json["error"]) == (400, True)
+    assert served.ask("POST", "/login", b"\r\n" * 5000, form).status == 413

@@ -11,7 +11,8 @@ from pixelwire.errors import BadInput, Failure
 
 PASSWORD_VARIABLE = "PIXELWIRE_PASSWORD"
 _TIMEOUT_S = 10
-_MAX_REPLY_BYTES = 32 * 2**20
+_MAX_REPLY_BYTES = 16 * 2**20
+_MAX_REPLY_VALUES = 1_000_000  # Each takes many times its bytes once it is parsed.
 
 UrlOption = Annotated[
     str | None,
@@ -57,7 +58,10 @@ class Client:
             connection = kind(url.hostname or "", self._port or kind.default_port, timeout=_TIMEOUT_S)
             connection.request(method, target, None if body is None else json.dumps(body), headers)
             with connection.getresponse() as response:
-                status, answer = response.status, json.loads(response.read(_MAX_REPLY_BYTES))
+                status, reply = response.status, response.read(_MAX_REPLY_BYTES)
+            if sum(map(reply.count, b"[{,")) > _MAX_REPLY_VALUES:
+                raise ValueError
+            answer = json.loads(reply)
             if not isinstance(answer, dict) or not answer.keys() & {"error", "version", "steps"}:
                 raise ValueError
         except OSError as error:
@@ -77,10 +81,9 @@ class Client:
 
 def _configured(config: Path | None) -> tuple[str, str | None]:
     """Reads [web] alone: a mistake elsewhere in the file must not hide the daemon that still runs."""
-    import tomllib
-
     from pixelwire.cli.common import note
-    from pixelwire.config.load import find
+    from pixelwire.config.load import find, read_web_table
+    from pixelwire.config.problems import ConfigError
     from pixelwire.patch.fields import MAX_FILE_BYTES
     from pixelwire.patch.network import Web
     from pixelwire.text import read_text
@@ -89,9 +92,9 @@ def _configured(config: Path | None) -> tuple[str, str | None]:
     path, settings = config or find(), Web()
     try:
         if path:
-            settings = Web.model_validate(tomllib.loads(read_text(path, MAX_FILE_BYTES)).get("web", {}))
-    except (BadInput, ValueError, RecursionError) as error:
-        if config and isinstance(error, BadInput):
+            settings = Web.model_validate(read_web_table(read_text(path, MAX_FILE_BYTES)))
+    except (BadInput, ValueError) as error:
+        if config and isinstance(error, BadInput) and not isinstance(error, ConfigError):
             raise
         note(f"{path}: cannot read [web] from it, so this tries {page_url(settings)}")
     if not settings.enabled:

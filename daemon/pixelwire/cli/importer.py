@@ -25,11 +25,18 @@ def xlights(
     ] = None,
 ) -> None:
     """Print a configuration for one controller of an xLights show."""
-    from pixelwire.interop.xlights import EFFECTS_FILE, MAX_XML_BYTES, NETWORKS_FILE, convert
+    from pixelwire.interop.xlights import (
+        EFFECTS_FILE,
+        MAX_NETWORKS_BYTES,
+        MAX_XML_BYTES,
+        NETWORKS_FILE,
+        convert,
+    )
 
     if folder.name in (NETWORKS_FILE, EFFECTS_FILE):
         folder = folder.parent
-    networks, effects = (_read(folder / name, MAX_XML_BYTES + 1) for name in (NETWORKS_FILE, EFFECTS_FILE))
+    networks = _read(folder / NETWORKS_FILE, MAX_NETWORKS_BYTES + 1)
+    effects = _read(folder / EFFECTS_FILE, MAX_XML_BYTES + 1)
     imported = convert(networks, effects, controller, chip)
     sys.stdout.buffer.write(imported.text.encode())  # TOML is UTF-8 in any locale.
     sys.stdout.flush()

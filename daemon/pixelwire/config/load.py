@@ -1,5 +1,7 @@
 """Finds, reads and parses the configuration file."""
 
+import io
+import itertools
 import os
 import re
 import tomllib
@@ -8,13 +10,16 @@ from importlib import resources
 from pathlib import Path
 from typing import Any
 
-from pixelwire.config.problems import ConfigError, Problem, Refused, Where, key_lines, line_of
+from pixelwire.config.outline import Outline, key_lines, line_of
+from pixelwire.config.pixel_map import PixelMaps
+from pixelwire.config.problems import ConfigError, Problems, Where
 from pixelwire.config.resolve import Resolver
 from pixelwire.patch.fields import MAX_FILE_BYTES
 from pixelwire.patch.patch import Patch
 from pixelwire.text import read_text
 
 FILE_NAME = "pixelwire.toml"
+_WEB_TABLE = re.compile(r"^\[web\].*?(?=\n\[|\Z)", re.MULTILINE | re.DOTALL)
 
 
 def find() -> Path | None:
@@ -38,36 +43,84 @@ def load(path: Path | None) -> Patch:
 
 def parse(text: str, path: Path | None = None) -> Patch:
     """`path` names the text in messages, and pixel maps are found beside it."""
-    label = path or "configuration"
-    raw = _toml(text, str(label))
+    raw = read_tables(text, path)
     resolver = Resolver(raw, path)
+    if patch := resolver.resolve():
+        return patch
+    raise _error_in_text(resolver.problems, raw, text, path)
+
+
+def check_tables(raw: Mapping[str, Any], path: Path, maps: PixelMaps) -> None:
+    """For tables that are in no text yet, so that their problems have no lines."""
+    resolver = Resolver(raw, path, maps)
+    if resolver.resolve() is None:
+        raise error_in_tables(resolver.problems, raw)
+
+
+def read_tables(text: str, path: Path | None = None) -> dict[str, Any]:
+    """The one way from TOML to data. A large text is parsed only if its beginning is sound."""
+    label = _label(path)
+    outline = Outline(text, label)
+    if beginning := outline.beginning():
+        raw = _toml(beginning, label)
+        resolver = Resolver(raw, path)
+        resolver.check_beginning()
+        if resolver.problems:
+            raise _error_in_text(resolver.problems, raw, beginning, path)
+    return _toml(outline.whole(), label)
+
+
+def read_web_table(text: str) -> object:
+    """[web], if need be from its own lines alone."""
     try:
-        patch = resolver.resolve()
-    except Refused as refusal:
-        resolver.problems.append(refusal.problem)
-    else:
-        if not resolver.problems:
-            return patch
-    lines = key_lines(text)
-    problems = sorted(resolver.problems, key=lambda problem: line_of(problem.where, lines))
-    raise ConfigError(
-        problems,
-        (f"{label}:{line_of(p.where, lines)}: {_subject(p.where, raw)}: {p.message}" for p in problems),
-    )
+        return read_tables(text).get("web", {})
+    except ConfigError:
+        if own_lines := _WEB_TABLE.search(text):
+            return read_tables(own_lines[0])["web"]
+        raise
+
+
+def error_in_tables(problems: Problems, raw: Mapping[str, Any]) -> ConfigError:
+    listed = sorted(problems.listed, key=lambda problem: _position(problem.where, raw))
+    lines = [f"{_subject(each.where, raw)}: {each.message}" for each in listed]
+    return ConfigError(listed, lines + problems.summary(), problems.unlisted)
+
+
+def _position(where: Where, node: Any) -> list[int]:
+    """Orders places as a file would have them."""
+    position = []
+    for step in where:
+        steps = [*(range(len(node)) if isinstance(node, list) else node if isinstance(node, dict) else ())]
+        if step not in steps:
+            break
+        position.append(steps.index(step))
+        node = node[step]
+    return position
+
+
+def _error_in_text(problems: Problems, raw: Mapping[str, Any], text: str, path: Path | None) -> ConfigError:
+    places = key_lines(text)
+    listed = sorted(problems.listed, key=lambda problem: line_of(problem.where, places))
+    lines = [
+        f"{_label(path)}:{line_of(each.where, places)}: {_subject(each.where, raw)}: {each.message}"
+        for each in listed
+    ]
+    return ConfigError(listed, lines + problems.summary(), problems.unlisted)
+
+
+def _label(path: Path | None) -> str:
+    return str(path or "configuration")
 
 
 def _toml(text: str, label: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
-    except RecursionError:
-        line, message = 1, "lists or tables are nested too deeply. Two levels are all that any key needs."
     except ValueError as error:
         cause, _, place = str(error).partition(" (at ")
         number = re.search(r"line (\d+)", place)
         line = int(number[1]) if number else text.count("\n") + 1
-        advice = _syntax_advice(text.split("\n")[line - 1], cause)
-        message = f"this is not valid TOML: {cause[:100]}. {advice}"
-    raise ConfigError([Problem((), message)], [f"{label}:{line}: {message}"])
+        advice = _syntax_advice(next(itertools.islice(io.StringIO(text), line - 1, None), ""), cause)
+        raise ConfigError.on_line(label, line, f"this is not valid TOML: {cause[:100]}. {advice}") from None
 
 
 def _syntax_advice(line: str, cause: str) -> str:

@@ -1,19 +1,53 @@
-"""What is wrong with a configuration, and on which line."""
+"""What is wrong with a configuration."""
 
-import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from pixelwire.errors import BadInput
-from pixelwire.text import printable
+from pixelwire.text import MAX_LISTED, printable
 
 Where = tuple[str | int, ...]  # As in ("strip", 2, "segment", 0, "pixels").
+Wording = str | Callable[[], str]  # A function, where the words take a search.
 
 
 @dataclass(frozen=True)
 class Problem:
     where: Where
     message: str  # The cause, then what to do.
+
+
+class Problems:
+    """Keeps the first few dozen, and counts the rest."""
+
+    def __init__(self) -> None:
+        self.listed: list[Problem] = []
+        self.unlisted = 0
+        self.is_cut_short = False  # Checking stopped early, so there may be more.
+        self._places: set[Where] = set()  # Of each problem, and of the tables around it.
+
+    def __bool__(self) -> bool:
+        return bool(self.listed)
+
+    def add(self, where: Where, message: Wording) -> None:
+        self._places.update(where[:length] for length in range(1, len(where) + 1))
+        if len(self.listed) < MAX_LISTED:
+            self.listed.append(Problem(where, message if isinstance(message, str) else message()))
+        else:
+            self.unlisted += 1
+
+    def add_once(self, where: Where, message: Wording) -> None:
+        """A key that was dropped as bad must not come up again as missing."""
+        if where not in self._places:
+            self.add(where, message)
+
+    def stop_at(self, limit: Problem) -> None:
+        """A limit is listed however many problems came before, since it is why checking stopped."""
+        self.listed.append(limit)
+
+    def summary(self) -> list[str]:
+        """The lines that follow those of the listed problems."""
+        lines = [f"And {self.unlisted:,} more problem{'s' * (self.unlisted > 1)}."] if self.unlisted else []
+        return lines + ["The file is large, so the rest was not checked."] * self.is_cut_short
 
 
 class Refused(Exception):
@@ -24,57 +58,14 @@ class Refused(Exception):
 
 
 class ConfigError(BadInput):
-    """Every problem of one file."""
+    """The problems of one file."""
 
-    def __init__(self, problems: Iterable[Problem], lines: Iterable[str]) -> None:
+    def __init__(self, problems: Iterable[Problem], lines: Iterable[str], unlisted: int = 0) -> None:
         super().__init__("\n".join(map(printable, lines)))
         self.problems = list(problems)
+        self.unlisted = unlisted
 
-
-_TOKEN = re.compile(
-    r"""\#[^\n]*|\"\"\"(?:\\.|[^\\])*?\"{3,5}|'''.*?'{3,5}|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|[\w-]+|\S|\n""", re.S
-)
-
-
-def key_lines(text: str) -> dict[Where, int]:
-    """The line of each table and key in valid TOML. Neither tomllib nor tomlkit keeps positions."""
-    lines: dict[Where, int] = {}
-    lengths: dict[Where, int] = {}
-    table: Where = ()
-    for line, tokens in _statements(text):
-        is_header = tokens[0] == "["
-        named = tokens if is_header else tokens[: tokens.index("=")]
-        names = [token.strip("\"'") for token in named if token not in ("[", "]", ".")]
-        where = () if is_header else table
-        for position, name in enumerate(names, 1):
-            where += (name,)
-            lines.setdefault(where, line)
-            if tokens[:2] == ["[", "["] and position == len(names):
-                lengths[where] = lengths.get(where, 0) + 1
-            if where in lengths:
-                where += (lengths[where] - 1,)
-                lines.setdefault(where, line)
-        if is_header:
-            table = where
-    return lines
-
-
-def _statements(text: str) -> Iterable[tuple[int, list[str]]]:
-    tokens: list[str] = []
-    line = first_line = 1
-    depth = 0
-    for token in _TOKEN.findall(text + "\n"):
-        line += token.count("\n")
-        if token == "\n":
-            if depth == 0:
-                if tokens:
-                    yield first_line, tokens
-                tokens, first_line = [], line
-        elif not token.startswith("#"):
-            depth += (token in ("[", "{")) - (token in ("]", "}"))
-            tokens.append(token)
-
-
-def line_of(where: Where, lines: dict[Where, int]) -> int:
-    """The key's own line, or else that of the nearest table around it."""
-    return next((lines[where[:n]] for n in range(len(where), 0, -1) if where[:n] in lines), 1)
+    @classmethod
+    def on_line(cls, label: str, line: int, message: str) -> "ConfigError":
+        """For text that cannot be read as tables."""
+        return cls([Problem((), message)], [f"{label}:{line}: {message}"])

@@ -1,60 +1,114 @@
 """Checks the tables against each other, and joins them into a patch."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from pixelwire.chips.chip import COLOURS, Chip, colours_in
 from pixelwire.chips.table import CHIPS, SK6813HV_REV01, lookup_name
-from pixelwire.config.problems import Problem, Refused, Where
+from pixelwire.config.pixel_map import PixelMaps
+from pixelwire.config.problems import Problem, Problems, Refused, Where
 from pixelwire.config.runs import (
     address_of,
     each_colour,
     end_of,
     matrix_maps,
     require_address,
+    require_length,
     resolve_runs,
 )
 from pixelwire.config.validate import validate
 from pixelwire.outputs.drivers import DRIVERS
 from pixelwire.patch.dongle import VIRTUAL, Dongle
-from pixelwire.patch.fields import MAX_PIXELS, MAX_TABLES, MAX_UNIVERSES, SLOTS, Table
+from pixelwire.patch.fields import MAX_ITEMS, MAX_PIXELS, MAX_TABLES, MAX_UNIVERSES, SLOTS, Table
 from pixelwire.patch.network import Artnet, Ddp, Sacn, Web
-from pixelwire.patch.patch import Patch, StripPlan
-from pixelwire.patch.strips import CustomChip, Matrix, Strip, Supply
+from pixelwire.patch.patch import Patch, Run, StripPlan
+from pixelwire.patch.strips import CustomChip, Layout, Matrix, Strip, Supply
 from pixelwire.text import suggest
 
 T = TypeVar("T", bound=Table)
 
 _SINGLE = ("sacn", "artnet", "ddp", "web")
+# Once there is a problem, no more strips are laid out after so much work.
+_ENOUGH_RUNS = 3000
+_ENOUGH_MAP_SIZE = 2**20
+
+
+class _Tables(NamedTuple):
+    """Those that are usable, by their index in the file."""
+
+    dongles: dict[int, Dongle]
+    supplies: dict[int, Supply]
+    matrices: dict[int, Matrix]
+    strips: dict[int, Strip]
+
+
+class PastLimit(Exception):
+    """Ends all checking, where Refused ends that of one table."""
+
+    def __init__(self, where: Where, message: str) -> None:
+        self.problem = Problem(where, message)
 
 
 class Resolver:
     """Goes on after a problem wherever it can, so that the user sees all of them at once."""
 
-    def __init__(self, raw: Mapping[str, Any], path: Path | None) -> None:
-        self.problems: list[Problem] = []
+    def __init__(self, raw: Mapping[str, Any], path: Path | None, maps: PixelMaps | None = None) -> None:
+        self.problems = Problems()
+        self._report = self.problems.add_once
         self._raw = raw
         self._path = path
+        self._maps = maps or PixelMaps(path.parent if path else Path())
+        self._is_whole = True
         self._chips = dict(CHIPS)
         self._names: dict[str, dict[str, int]] = {}  # Of broken tables too: a reference to one is right.
         self._pixels = 0
-        self._universes: set[int] = set()
+        self._runs = 0
+        self._universes = 0  # A bit for each.
 
-    def resolve(self) -> Patch:
-        """The patch, which is whole only if there are no problems. Refused if it is past a limit."""
+    def resolve(self) -> Patch | None:
+        """None if there are problems."""
+        with self._until_a_limit():
+            patch = self._patch()
+            return None if self.problems else patch
+        return None
+
+    def check_beginning(self) -> None:
+        """For the first tables of a file: finds only what no later line can put right."""
+        self._is_whole, self.problems.is_cut_short = False, True
+        with self._until_a_limit():
+            for index, strip in self._tables().strips.items():
+                for number, segment in enumerate(strip.segment):
+                    with self._collecting():
+                        require_length(segment, ("strip", index, "segment", number))
+            self._network()
+
+    def _tables(self) -> _Tables:
         for key in self._raw:
-            if key not in (*_SINGLE, *MAX_TABLES):
-                self._report((key,), f"unknown key. {suggest(key, [*_SINGLE, *MAX_TABLES])}")
+            if key not in (known := (*_SINGLE, *MAX_TABLES)):
+                self._report((key,), partial(_with_advice, "unknown key.", key, known))
         dongles, supplies = self._many("dongle", Dongle), self._many("supply", Supply)
         matrices, strips = self._many("matrix", Matrix), self._many("strip", Strip)
         for index, chip in self._many("chip", CustomChip).items():
             self._add_chip(chip, ("chip", index))
+        for index, strip in strips.items():
+            self._count_pixels(sum(part.pixels or 0 for part in _parts(strip)), ("strip", index))
+        if sum(len(matrix.strips) for matrix in matrices.values()) > MAX_ITEMS:
+            raise PastLimit(("matrix",), f"these list too many strips. There can be {MAX_TABLES['strip']}.")
+        return _Tables(dongles, supplies, matrices, strips)
+
+    def _patch(self) -> Patch:
+        dongles, supplies, matrices, strips = self._tables()
         if not self._raw.get("strip"):
             self._report(("strip",), "there is no [[strip]]. `pixelwire init` writes a file to start from.")
+        sacn, artnet, ddp, web = self._network()
+        if web.enabled and web.on_network and not web.password:
+            self._report(("web", "password"), "the page is on the network, so it needs a password. Add one.")
         self._check_dongles(dongles)
         self._check_references()
         self._check_ports(strips)
@@ -63,14 +117,11 @@ class Resolver:
             self._check_supply(supply, ("supply", index), plans)
         for dongle in dongles.values():
             self._check_fit(dongle, plans)
-        web = self._single("web", Web)
-        if web.enabled and web.on_network and not web.password:
-            self._report(("web", "password"), "the page is on the network, so it needs a password. Add one.")
         return Patch(
             path=self._path,
-            sacn=self._single("sacn", Sacn),
-            artnet=self._single("artnet", Artnet),
-            ddp=self._single("ddp", Ddp),
+            sacn=sacn,
+            artnet=artnet,
+            ddp=ddp,
             web=web,
             dongles=tuple(dongles.values()),
             strips=tuple(plans.values()),
@@ -79,10 +130,12 @@ class Resolver:
             chips=self._chips,
         )
 
-    def _report(self, where: Where, message: str) -> None:
-        # A key that was dropped as bad must not come up again as missing.
-        if not any(problem.where[: len(where)] == where for problem in self.problems):
-            self.problems.append(Problem(where, message))
+    @contextmanager
+    def _until_a_limit(self) -> Iterator[None]:
+        try:
+            yield
+        except PastLimit as limit:
+            self.problems.stop_at(limit.problem)
 
     @contextmanager
     def _collecting(self) -> Iterator[None]:
@@ -91,9 +144,12 @@ class Resolver:
         except Refused as refusal:
             self._report(refusal.problem.where, refusal.problem.message)
 
-    def _single(self, key: str, model: Callable[[], T]) -> T:
-        default = model()
-        return validate(type(default), self._raw.get(key, {}), (key,), self.problems) or default
+    def _network(self) -> tuple[Sacn, Artnet, Ddp, Web]:
+        single = self._single
+        return single("sacn", Sacn), single("artnet", Artnet), single("ddp", Ddp), single("web", Web)
+
+    def _single(self, key: str, model: type[T]) -> T:
+        return validate(model, self._raw.get(key, {}), (key,), self.problems) or model()
 
     def _many(self, key: str, model: type[T]) -> dict[int, T]:
         names = self._names[key] = {}
@@ -102,10 +158,10 @@ class Resolver:
             self._report((key,), f"there can be several of these. Write [[{key}]], with double brackets.")
             return {}
         if len(raw) > MAX_TABLES[key]:
-            raise Refused((key,), f"{len(raw)} tables are too many. The limit is {MAX_TABLES[key]}.")
+            raise PastLimit((key,), f"{len(raw)} tables are too many. The limit is {MAX_TABLES[key]}.")
         tables = {}
         for index, entry in enumerate(raw):
-            if table := validate(model, entry, (key, index), self.problems):
+            if table := validate(model, entry, (key, index), self.problems, is_whole=self._is_whole):
                 tables[index] = table
             if (name := _text(entry, "name")) and names.setdefault(name, index) != index:
                 self._report((key, index, "name"), f"another {key} has this name. Rename one.")
@@ -122,8 +178,10 @@ class Resolver:
         owners: dict[str, Dongle] = {}
         for index, dongle in dongles.items():
             if dongle.protocol not in DRIVERS:
-                message = f'unknown protocol "{dongle.protocol}". {suggest(dongle.protocol, DRIVERS)}'
-                self._report(("dongle", index, "protocol"), message)
+                cause = f'unknown protocol "{dongle.protocol[:100]}".'
+                self._report(
+                    ("dongle", index, "protocol"), partial(_with_advice, cause, dongle.protocol, DRIVERS)
+                )
             owner = owners.setdefault(dongle.device, dongle)
             if owner is not dongle and dongle.device != VIRTUAL:
                 message = f'dongle "{owner.name}" has this device too. `pixelwire devices` lists them all.'
@@ -132,17 +190,18 @@ class Resolver:
     def _check_references(self) -> None:
         """Works on the raw tables, so that a strip with other faults is still checked."""
         raw = self._raw.get("strip")
+        known = {*self._chips, *map(lookup_name, self._names["chip"])}
+        chips = [chip.name for chip in self._chips.values()]
         for index, entry in enumerate(raw if isinstance(raw, list) else ()):
             for key in ("dongle", "supply"):
                 if name := _text(entry, key):
                     self._exists(key, name, ("strip", index, key))
             name = _text(entry, "chip")
-            if not name or lookup_name(name) in (*self._chips, *map(lookup_name, self._names["chip"])):
+            if not name or lookup_name(name) in known:
                 continue
             if lookup_name(name) != "sk6813hv":
-                chips = [chip.name for chip in self._chips.values()]
-                advice = suggest(name, chips, "`pixelwire chips` lists them.")
-                self._report(("strip", index, "chip"), f'unknown chip "{name}". {advice}')
+                cause, advice = f'unknown chip "{name}".', "`pixelwire chips` lists them."
+                self._report(("strip", index, "chip"), partial(_with_advice, cause, name, chips, advice))
             elif "order" not in entry:
                 self._report(
                     ("strip", index, "chip"),
@@ -154,8 +213,8 @@ class Resolver:
     def _exists(self, key: str, name: str, where: Where) -> bool:
         names = self._names[key]
         if name not in names and isinstance(self._raw.get(key, []), list):
-            advice = suggest(name, names) if names else f"Add a [[{key}]] table."
-            self._report(where, f'there is no {key} "{name}". {advice}')
+            advice = "" if names else f"Add a [[{key}]] table."
+            self._report(where, partial(_with_advice, f'there is no {key} "{name}".', name, names, advice))
         return name in names
 
     def _check_ports(self, strips: Mapping[int, Strip]) -> None:
@@ -172,25 +231,26 @@ class Resolver:
     def _plan_strips(
         self, strips: Mapping[int, Strip], matrices: Mapping[int, Matrix]
     ) -> dict[int, StripPlan]:
-        in_matrix = [name for matrix in matrices.values() for name in matrix.strips]
+        in_matrix = Counter(name for matrix in matrices.values() for name in matrix.strips)
         # With a broken matrix there is no telling which strips should have an address of their own.
         unsure = len(matrices) < len(self._names["matrix"])
-        folder = self._path.parent if self._path else Path()
         plans = {}
         for index, strip in strips.items():
+            if self.problems and (self._runs > _ENOUGH_RUNS or self._maps.size > _ENOUGH_MAP_SIZE):
+                self.problems.is_cut_short = True
+                break
             where = ("strip", index)
             chip = self._chips.get(lookup_name(strip.chip))
             chip = chip or (SK6813HV_REV01 if lookup_name(strip.chip) == "sk6813hv" else None)
             if chip is None:
                 continue
-            self._count_pixels(sum(part.pixels or 0 for part in strip.segment) or strip.pixels or 0, where)
             gains: tuple[int, ...] = ()
             with self._collecting():
                 gains = _gains(strip, chip, where)
             self._check_controls(strip, chip, where)
             with self._collecting():
                 placed = strip.name in in_matrix or (unsure and strip.universe is None and not strip.segment)
-                runs = resolve_runs(strip, chip, where, folder, placed)
+                runs = self._count_runs(strip, resolve_runs(strip, chip, where, self._maps, placed), where)
                 gains = gains or ((0,) * len(COLOURS) if chip.gain else ())
                 plans[index] = StripPlan(table=strip, chip=chip, runs=runs, gains=gains)
             if index in plans:
@@ -200,15 +260,28 @@ class Resolver:
                 self._lay_matrix(matrix, ("matrix", index), plans, in_matrix)
         return plans
 
+    def _count_runs(self, strip: Strip, runs: Iterable[Run], where: Where) -> tuple[Run, ...]:
+        """Pixels that are stated have been counted, but not those that only a map tells."""
+        counted, parts = [], _parts(strip)
+        for index, run in enumerate(runs):
+            self._runs += 1
+            if parts[index].pixels is None:
+                self._count_pixels(run.pixels, where)
+            counted.append(run)
+        return tuple(counted)
+
     def _count_pixels(self, pixels: int, where: Where) -> None:
         self._pixels += pixels
         if self._pixels > MAX_PIXELS:
-            raise Refused((*where, "pixels"), f"too many pixels in all. The limit is {MAX_PIXELS:,}.")
+            raise PastLimit((*where, "pixels"), f"too many pixels in all. The limit is {MAX_PIXELS:,}.")
 
     def _count_universes(self, plan: StripPlan, where: Where) -> None:
-        self._universes.update(span.universe for run in plan.runs for span in run.spans())
-        if len(self._universes) > MAX_UNIVERSES:
-            raise Refused((*where, "universe"), f"too many universes. The limit is {MAX_UNIVERSES:,}.")
+        for run in plan.runs:
+            if first := next(run.spans(), None):
+                last = run.address.after(run.input_pixels, run.input_width).universe or 0
+                self._universes |= (1 << (last + 1)) - (1 << first.universe)
+        if self._universes.bit_count() > MAX_UNIVERSES:
+            raise PastLimit((*where, "universe"), f"too many universes. The limit is {MAX_UNIVERSES:,}.")
 
     def _check_controls(self, strip: Strip, chip: Chip, where: Where) -> None:
         for key, control, slots in (
@@ -221,10 +294,10 @@ class Resolver:
                 self._report((*where, key), f"its {slots} channels run past slot {SLOTS}. Start lower.")
 
     def _lay_matrix(
-        self, matrix: Matrix, where: Where, plans: dict[int, StripPlan], listed: list[str]
+        self, matrix: Matrix, where: Where, plans: dict[int, StripPlan], listed: Counter[str]
     ) -> None:
         at = (*where, "strips")
-        if twice := [name for name in matrix.strips if listed.count(name) > 1]:
+        if twice := [name for name in matrix.strips if listed[name] > 1]:
             raise Refused(at, f'strip "{twice[0]}" is listed more than once. List it once, in one matrix.')
         address = address_of(matrix, where)
         require_address(address, where)
@@ -266,11 +339,23 @@ class Resolver:
     def _check_fit(self, dongle: Dongle, plans: Mapping[int, StripPlan]) -> None:
         if dongle.protocol not in DRIVERS:
             return
-        own = {index: plan for index, plan in plans.items() if plan.table.dongle == dongle.name}
-        driver = DRIVERS[dongle.protocol](dongle, list(own.values()))
-        for index, plan in own.items():
-            for key, message in driver.refusals(plan):
-                self._report(("strip", index, key), message)
+        own = [(index, plan) for index, plan in plans.items() if plan.table.dongle == dongle.name]
+        kind = DRIVERS[dongle.protocol]
+        # A driver may compare each strip with all the others, so it gets no more than it has ports for.
+        for start in range(0, len(own), kind.ports):
+            batch = own[start : start + kind.ports]
+            driver = kind(dongle, [plan for _, plan in batch])
+            for index, plan in batch:
+                for key, message in driver.refusals(plan):
+                    self._report(("strip", index, key), message)
+
+
+def _parts(strip: Strip) -> Sequence[Layout]:
+    return strip.segment or (strip,)
+
+
+def _with_advice(cause: str, word: str, choices: Iterable[str], otherwise: str = "") -> str:
+    return f"{cause} {suggest(word, choices, otherwise)}"
 
 
 def _text(entry: object, key: str) -> str | None:

@@ -1,12 +1,11 @@
 """Resolves a strip's address, layout and colour keys into runs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any, TypeVar
 
 from pixelwire.chips.chip import COLOURS, UNUSED, Chip, colours_in
-from pixelwire.config.pixel_map import read_pixel_map
+from pixelwire.config.pixel_map import PixelMap, PixelMaps
 from pixelwire.config.problems import Refused, Where
 from pixelwire.errors import BadInput
 from pixelwire.patch.address import Address
@@ -17,7 +16,8 @@ from pixelwire.patch.strips import Addressed, Colouring, Matrix, Segment, Strip
 T = TypeVar("T")
 
 
-def resolve_runs(strip: Strip, chip: Chip, where: Where, folder: Path, in_matrix: bool) -> tuple[Run, ...]:
+def resolve_runs(strip: Strip, chip: Chip, where: Where, maps: PixelMaps, in_matrix: bool) -> Iterator[Run]:
+    """One by one, so that the caller can stop at a limit before the next map is read."""
     if in_matrix:
         _forbid(strip, where, "the matrix decides this. Remove it.", "segment", *Addressed.model_fields)
     if in_matrix or strip.segment:
@@ -26,22 +26,21 @@ def resolve_runs(strip: Strip, chip: Chip, where: Where, folder: Path, in_matrix
     parts: list[tuple[Segment | Strip, Where]] = [
         (segment, (*where, "segment", index)) for index, segment in enumerate(strip.segment)
     ]
-    runs: list[Run] = []
-    address = address_of(strip, where)
-    for part, part_where in parts or [(strip, where)]:
+    address, total = address_of(strip, where), 0
+    for index, (part, part_where) in enumerate(parts or [(strip, where)]):
         if part is not strip:
             address = address_of(part, part_where, address, tuple(strip.channels_per_universe or ()))
         if not in_matrix:
             require_address(address, part_where)
-        runs.append(_run(strip, part, chip, address, part_where, folder))
-        address = end_of(runs[-1], part_where)
-    if strip.segment:
-        total = sum(run.pixels for run in runs)
-        if strip.pixels not in (None, total):
-            raise Refused((*where, "pixels"), f"the segments add up to {total}. Write that, or remove it.")
-        runs[0] = replace(runs[0], null_start=runs[0].null_start + strip.null_start)
-        runs[-1] = replace(runs[-1], null_end=runs[-1].null_end + strip.null_end)
-    return tuple(runs)
+        run = _run(strip, part, chip, address, part_where, maps)
+        if parts and index == 0:
+            run = replace(run, null_start=run.null_start + strip.null_start)
+        if index == len(parts) - 1:
+            run = replace(run, null_end=run.null_end + strip.null_end)
+        address, total = end_of(run, part_where), total + run.pixels
+        yield run
+    if strip.pixels not in (None, total):
+        raise Refused((*where, "pixels"), f"the segments add up to {total}. Write that, or remove it.")
 
 
 def _forbid(strip: Strip, where: Where, reason: str, *keys: str) -> None:
@@ -76,6 +75,11 @@ def require_address(address: Address, where: Where) -> None:
         raise Refused((*where, "universe"), "no address. Add universe = 1, a ddp_offset, or both.")
 
 
+def require_length(part: Segment | Strip, where: Where) -> None:
+    if part.pixels is None and part.map is None:
+        raise Refused((*where, "pixels"), "this key is missing. Add the number of LEDs: pixels = 50")
+
+
 def end_of(run: Run, where: Where) -> Address:
     end = run.address.after(run.input_pixels, run.input_width)
     if (end.universe or 0) > HIGHEST_UNIVERSE:
@@ -86,12 +90,10 @@ def end_of(run: Run, where: Where) -> Address:
 
 
 def _run(
-    strip: Strip, part: Segment | Strip, chip: Chip, address: Address, where: Where, folder: Path
+    strip: Strip, part: Segment | Strip, chip: Chip, address: Address, where: Where, maps: PixelMaps
 ) -> Run:
-    pixel_map = _read_map(part, where, folder)
-    pixels = len(pixel_map) if pixel_map else part.pixels
-    if pixels is None:
-        raise Refused((*where, "pixels"), "this key is missing. Add the number of LEDs: pixels = 50")
+    require_length(part, where)
+    pixel_map = _read_map(part, where, maps)
     inherited: dict[str, Any] = {
         key: getattr(part if key in part.model_fields_set else strip, key) for key in Colouring.model_fields
     }
@@ -107,7 +109,7 @@ def _run(
     return Run(
         name=None if part is strip else part.name,
         address=address,
-        pixels=pixels,
+        pixels=part.pixels or len(pixel_map or ()),
         order=order,
         input_order=_input_order(colouring, colours, where),
         input_bits=colouring.input_bits,
@@ -147,38 +149,42 @@ def _input_order(colouring: Colouring, colours: str, where: Where) -> str:
     return order
 
 
-def _read_map(part: Segment | Strip, where: Where, folder: Path) -> tuple[int, ...] | None:
+def _read_map(part: Segment | Strip, where: Where, maps: PixelMaps) -> PixelMap | None:
     if part.map is None:
         return None
     if part.reverse or part.zigzag or part.group > 1:
         raise Refused((*where, "map"), "a map is the whole layout. Remove reverse, zigzag and group.")
     try:
-        listed = read_pixel_map(folder / part.map)
+        listed = maps.get(part.map)
     except BadInput as error:
         raise Refused((*where, "map"), str(error)) from None
-    last = max(listed) + 1
+    last = len(listed)
     if part.pixels and last > part.pixels:
         raise Refused((*where, "map"), f"the map names LED {last} of {part.pixels}. Raise pixels.")
-    return tuple(listed.get(led, DARK) for led in range(part.pixels or last))
+    return listed + (DARK,) * ((part.pixels or last) - last)
 
 
-def matrix_maps(matrix: Matrix, lengths: Sequence[int]) -> list[tuple[int, ...]]:
+def matrix_maps(matrix: Matrix, lengths: Sequence[int]) -> list[PixelMap]:
     """A pixel map for each strip. The input is the picture, row by row from the top left."""
     by_rows = matrix.wiring == "rows"
-    line_length = matrix.width if by_rows else matrix.height
+    line_length, line_count = (matrix.width, matrix.height)[:: 1 if by_rows else -1]
+    from_right, from_bottom = matrix.start.endswith("right"), matrix.start.startswith("bottom")
+    backwards, from_last = (from_right, from_bottom)[:: 1 if by_rows else -1]
+    picture = range(matrix.width * matrix.height)
 
-    def pixel(led: int, first_line: int) -> int:
-        line, along = divmod(led, line_length)
-        if matrix.serpentine and (line - first_line) % 2:
-            along = line_length - 1 - along
-        x, y = (along, line) if by_rows else (line, along)
-        x = matrix.width - 1 - x if matrix.start.endswith("right") else x
-        y = matrix.height - 1 - y if matrix.start.startswith("bottom") else y
-        return y * matrix.width + x
+    def pixels_on(line: int, first_line: int) -> range:
+        turned = matrix.serpentine and (line - first_line) % 2 == 1
+        at = line_count - 1 - line if from_last else line
+        pixels = picture[at * line_length : (at + 1) * line_length] if by_rows else picture[at::line_count]
+        return pixels[::-1] if backwards != turned else pixels
 
     maps, first = [], 0
     for length in lengths:
         first_line = first // line_length if matrix.same_side else 0
-        maps.append(tuple(pixel(led, first_line) for led in range(first, first + length)))
+        leds: list[int] = []
+        while len(leds) < length:
+            line, along = divmod(first + len(leds), line_length)
+            leds += pixels_on(line, first_line)[along : along + length - len(leds)]
+        maps.append(tuple(leds))
         first += length
     return maps

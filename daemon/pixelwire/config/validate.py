@@ -2,11 +2,12 @@
 
 import json
 from collections.abc import Mapping
+from functools import partial
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from pixelwire.config.problems import Problem, Where
+from pixelwire.config.problems import Problems, Where
 from pixelwire.patch.fields import Table
 from pixelwire.patch.strips import Location, Segment
 from pixelwire.text import suggest
@@ -36,13 +37,20 @@ _BOUNDS = {
 }
 
 
-def validate(model: type[T], raw: object, where: Where, problems: list[Problem]) -> T | None:
-    """The table. After a problem, what is left of it without the bad keys, so that checking can go on."""
+def validate(
+    model: type[T], raw: object, where: Where, problems: Problems, *, is_whole: bool = True
+) -> T | None:
+    """The table. After a problem, what is left of it without the bad keys, so that checking can go on.
+
+    One that is not whole may lack keys.
+    """
     try:
         return model.model_validate(raw)
     except ValidationError as error:
-        errors = error.errors()
-    problems += (Problem(where + found["loc"], _explain(model, found)) for found in errors)
+        errors = error.errors(include_url=False)
+    for found in errors:
+        if is_whole or found["type"] != "missing":
+            problems.add(where + found["loc"], partial(_explain, model, found))
     if not isinstance(raw, dict):
         return None
     bad = {found["loc"][0] for found in errors}

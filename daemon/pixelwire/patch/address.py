@@ -1,5 +1,7 @@
 """Where pixels lie in the universes and in the DDP stream."""
 
+import bisect
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -41,7 +43,18 @@ class Address:
         if self.ddp_offset is not None:
             moved = replace(moved, ddp_offset=self.ddp_offset + pixels * width)
         if self.universe is not None:
-            *_, last = self.spans(pixels, width)
-            sizes = self.sizes[last.universe - self.universe :] or self.sizes[-1:]
-            moved = replace(moved, universe=last.universe, channel=last.channel + last.slots, sizes=sizes)
+            steps, channel = self._end(pixels * width, width)
+            sizes = self.sizes[steps:] or self.sizes[-1:]
+            moved = replace(moved, universe=self.universe + steps, channel=channel, sizes=sizes)
         return moved
+
+    def _end(self, slots: int, width: int) -> tuple[int, int]:
+        """How many universes further on the last of these slots lies, and the channel after it."""
+        sizes = self.sizes or (SLOTS // width * width,)
+        room = sizes[0] - self.channel + 1 if self.sizes else (SLOTS - self.channel + 1) // width * width
+        if slots <= room:
+            return 0, self.channel + slots
+        totals = list(itertools.accumulate(sizes[1 : slots + 1], initial=max(room, 0)))
+        steps = bisect.bisect_left(totals, slots)
+        further, slot = divmod(slots - totals[steps - 1] - 1, sizes[min(steps, len(sizes) - 1)])
+        return steps + further, slot + 2

@@ -10,10 +10,12 @@ from pixelwire.text import printable
 MAX_FILE_BYTES = 4 * 2**20
 MAX_TABLES = {"dongle": 256, "strip": 2048, "supply": 512, "matrix": 512, "chip": 64}
 MAX_SEGMENTS = 512  # On one strip.
+MAX_ITEMS = 4096  # In any list.
 MAX_PIXELS = 1_000_000
 MAX_UNIVERSES = 8192
 HIGHEST_UNIVERSE = 63999
 SLOTS = 512
+LIST_TOO_LONG = f"this list is too long. None may have over {MAX_ITEMS:,} items."
 
 
 class Table(BaseModel):
@@ -35,7 +37,14 @@ def _network(text: str) -> str:
     return text.strip()
 
 
-OneOrMore = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
+def _as_list(value: object) -> list[object]:
+    items = value if isinstance(value, list) else [value]
+    if len(items) > MAX_ITEMS:  # Or each item could make an error of its own.
+        raise ValueError(LIST_TOO_LONG)
+    return items
+
+
+OneOrMore = BeforeValidator(_as_list)
 AnyCase = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
 
 Name = Annotated[str, Field(max_length=100), AfterValidator(_plain)]

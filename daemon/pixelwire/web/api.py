@@ -13,7 +13,7 @@ from aiohttp import web
 from pixelwire import overrides
 from pixelwire.bridge import Bridge
 from pixelwire.config.edit.changes import EditRequest
-from pixelwire.config.problems import Problem
+from pixelwire.config.problems import Problems
 from pixelwire.config.validate import validate
 from pixelwire.errors import BadInput
 from pixelwire.insight import status
@@ -143,8 +143,9 @@ async def _body(request: web.Request, model: type[T]) -> T:
         raise BadInput("the body must be a JSON object.")
     if unknown := raw.keys() - model.model_fields.keys():
         raise BadInput(f'unknown key "{min(unknown)[:40]}". Use: {", ".join(model.model_fields)}.')
-    problems: list[Problem] = []
+    problems = Problems()
     body = validate(model, raw, (), problems)
     if body is None or problems:
-        raise BadInput("\n".join(f"{'.'.join(map(str, each.where))}: {each.message}" for each in problems))
+        lines = [f"{'.'.join(map(str, each.where))}: {each.message}" for each in problems.listed]
+        raise BadInput("\n".join(lines + problems.summary()))
     return body

@@ -16,7 +16,7 @@ def convert(fields: defaultdict[str, bytearray]) -> dict[str, object]:
     for field, file in (("networks", "xlights_networks.xml"), ("effects", "xlights_rgbeffects.xml")):
         if not fields[field]:
             raise BadInput(f"{field} is missing or empty. Give {file} from the show's folder.")
-    networks, effects = bytes(fields.pop("networks")), bytes(fields.pop("effects"))
+    networks, effects = fields["networks"], fields["effects"]
     controller, chip = (fields[field].decode(errors="replace") or None for field in ("controller", "chip"))
     controllers = xlights.controllers(networks)
     if controller is None and len(controllers) > 1:

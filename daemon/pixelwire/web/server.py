@@ -24,6 +24,7 @@ log = logging.getLogger(__name__)
 
 MAX_CONNECTIONS = 64
 MAX_BODY_BYTES = 256 * 1024
+_MAX_LOGIN_BYTES = 4096
 _KEEPALIVE_S = 30.0
 _STATIC = Path(__file__).with_name("static")
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
@@ -97,7 +98,8 @@ def _application(bridge: Bridge, guard: Guard, preview: Preview) -> web.Applicat
             return _refusal(request, error)
         except ConfigError as error:
             problems = [{"where": each.where, "message": each.message} for each in error.problems]
-            return web.json_response({"error": str(error), "problems": problems}, status=422)
+            answer = {"error": str(error), "problems": problems, "more_problems": error.unlisted}
+            return web.json_response(answer, status=422)
         except Failure as error:
             return web.json_response(
                 {"error": str(error)}, status=400 if isinstance(error, BadInput) else 409
@@ -111,6 +113,16 @@ def _application(bridge: Bridge, guard: Guard, preview: Preview) -> web.Applicat
         return web.Response(text="ok\n")
 
     async def login(request: web.Request) -> web.Response:
+        # aiohttp would read a multipart form line by line, and past the limit on a body.
+        if (
+            request.content_type == "multipart/form-data"
+            and not 0 < (request.content_length or 0) <= _MAX_LOGIN_BYTES
+        ):
+            raise web.HTTPRequestEntityTooLarge(
+                _MAX_LOGIN_BYTES,
+                request.content_length or 0,
+                text=f"A multipart login must state its length, of up to {_MAX_LOGIN_BYTES} bytes.",
+            )
         try:
             given = (await request.post()).get("password")
         except (ValueError, LookupError):

@@ -1,6 +1,6 @@
 """Passes an uploaded xLights show to a process of its own.
 
-A large layout takes seconds and many times its size to parse. In a thread, the frames would wait for the
+A large layout takes a while and much memory to parse. In a thread, the frames would wait for the
 interpreter lock, and the memory would stay with the daemon.
 """
 
@@ -9,17 +9,36 @@ import contextlib
 import json
 import sys
 from collections.abc import AsyncIterator
+from typing import Any, cast
 
-from aiohttp import BodyPartReader, web
+from aiohttp import BodyPartReader, MultipartReader, StreamReader, web
 from aiohttp.http import HttpProcessingError
 
 from pixelwire.errors import BadInput, Failure
 from pixelwire.insight.status import Json
-from pixelwire.interop.xlights import MAX_XML_BYTES
+from pixelwire.interop.xlights import MAX_NETWORKS_BYTES, MAX_XML_BYTES
 
-_LIMITS = {"networks": MAX_XML_BYTES, "effects": MAX_XML_BYTES, "controller": 1024, "chip": 1024}
+_LIMITS = {"networks": MAX_NETWORKS_BYTES, "effects": MAX_XML_BYTES, "controller": 1024, "chip": 1024}
 _CHUNK_BYTES = 2**16
+_MAX_FORM_LINES = 200  # Around the fields.
 _USAGE = f"send a multipart form with each of these fields once at most: {', '.join(_LIMITS)}."
+
+
+class _FewLines:
+    """A request's body. aiohttp would skip any number of lines before the first field, one by one."""
+
+    def __init__(self, body: StreamReader) -> None:
+        self._body = body
+        self._lines = 0
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._body, name)
+
+    async def readline(self, **limits: Any) -> bytes:
+        self._lines += 1
+        if self._lines > _MAX_FORM_LINES:
+            raise BadInput(f"the form has over {_MAX_FORM_LINES} lines that belong to no field.")
+        return await self._body.readline(**limits)
 
 
 async def convert(request: web.Request) -> Json:
@@ -52,7 +71,7 @@ async def _chunks(request: web.Request) -> AsyncIterator[tuple[str, bytes]]:
         raise BadInput(_USAGE)
     left = dict(_LIMITS)
     try:
-        async for part in await request.multipart():
+        async for part in MultipartReader(request.headers, cast(StreamReader, _FewLines(request.content))):
             if not isinstance(part, BodyPartReader) or part.name not in left:
                 raise BadInput(_USAGE)
             limit, size = left.pop(part.name), 0

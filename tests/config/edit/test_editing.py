@@ -1,6 +1,7 @@
 """Saving the configuration through the API."""
 
 import errno
+import functools
 import os
 import tomllib
 
@@ -9,7 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pixelwire.config.edit.changes import Change
-from pixelwire.config.edit.rewrite import apply_change
+from pixelwire.config.edit.rewrite import rewrite
+from pixelwire.config.edit.tables import apply_changes
 from support.configs import config, strip
 
 TEXT = """\
@@ -41,6 +43,14 @@ pixels = 3   # Left.
 pixels = 4   # Right.
 """
 LONGER = {"table": "strip", "name": "s", "set": {"pixels": 20}}
+
+
+def apply_change(text, *changes):
+    """The text. It must say what the same changes to the plain tables give."""
+    tables, edits = apply_changes(tomllib.loads(text), changes)
+    text = rewrite(text, edits)
+    assert {"strip": []} | tomllib.loads(text) == {"strip": []} | tables
+    return text
 
 
 @pytest.mark.parametrize(
@@ -171,6 +181,32 @@ def test_problems_name_their_keys_and_nothing_is_saved(serve):
     assert (reply.status, served.path.read_text()) == (422, before)
     places = [problem["where"] for problem in reply.json["problems"]]
     assert places == [["strip", 1, "chip"], ["strip", 1, "segment", 1, "pixels"]]
+
+
+def test_of_many_problems_the_first_are_listed_and_the_rest_counted(serve):
+    reply = serve(TEXT).edit({"table": "strip", "name": "s", "set": {f"k{n}": 1 for n in range(4000)}})
+    assert [each["where"] for each in reply.json["problems"]] == [["strip", 0, f"k{n}"] for n in range(50)]
+    assert (reply.status, reply.json["more_problems"]) == (422, 3950)
+    assert reply.json["error"].endswith("And 3,950 more problems.")
+
+
+def test_many_keys_are_refused_even_if_the_next_change_removes_them(serve):
+    many = {"table": "strip", "name": "s", "set": {f"k{n}": 1 for n in range(100)}}
+    reply = serve(TEXT).edit(many, {"table": "strip", "name": "s", "remove": True})
+    assert (reply.status, "more keys or items than any table" in reply.json["error"]) == (400, True)
+
+
+def test_changes_made_together_give_what_they_give_one_by_one():
+    text = TEXT.replace("# Left.\n", '\n[[supply]]\nname = "p"\namps = 1\n')
+    changes = [
+        Change(table="supply", name="p", set={"volts": 5}),
+        Change(table="strip", name="t", set={"name": "u", "segment": [{}, {"reverse": True}]}),
+        Change(table="strip", name="s", remove=True),
+        Change(table="strip", name="u", set={"gamma": 2}),
+        Change(table="strip", name="u", set={"dither": True}),
+    ]
+    together = tomllib.loads(apply_change(text, *changes))
+    assert together == tomllib.loads(functools.reduce(apply_change, changes, text))
 
 
 @pytest.mark.parametrize(

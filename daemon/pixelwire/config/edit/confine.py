@@ -8,8 +8,8 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from pixelwire.config.pixel_map import read_pixel_map
-from pixelwire.config.problems import Problem, Where
+from pixelwire.config.pixel_map import PixelMap, PixelMaps
+from pixelwire.config.problems import Problems, Where
 from pixelwire.errors import BadInput
 from pixelwire.patch.dongle import BY_ID, VIRTUAL
 from pixelwire.patch.fields import PathText
@@ -23,28 +23,35 @@ _CONSOLES = Path("/sys/class/tty/console/active")
 _PATH_TEXT: TypeAdapter[str] = TypeAdapter(PathText)
 
 
-def forbidden_paths(before: Mapping[str, Any], after: Mapping[str, Any], folder: Path) -> Iterator[Problem]:
-    """Looks at the raw tables, since checking them as a configuration would already read the maps."""
+def forbidden_devices(before: Mapping[str, Any], after: Mapping[str, Any]) -> Problems:
+    problems = Problems()
     devices = {device for _, device in _named(before, "dongle", "device")}
     for where, device in _named(after, "dongle", "device"):
         if device not in devices and not is_serial_port(device):
-            yield Problem(
+            problems.add(
                 where,
                 'from here, a device must be a serial port that is not a console, "serial:ID" or "virtual". '
                 "`pixelwire devices` lists the ports.",
             )
-    maps = {name for _, name in _named(before, "strip", "map")}
-    for where, name in _named(after, "strip", "map"):
-        path = folder / name
-        if name not in maps and not _is_map_within(path, folder):
-            yield Problem(where, "from here, a map must be a .csv file in the configuration's folder.")
-            continue
+    return problems
+
+
+class ConfinedMaps(PixelMaps):
+    """Reads only the maps that the file named before, and those in its folder."""
+
+    def __init__(self, folder: Path, before: Mapping[str, Any]) -> None:
+        super().__init__(folder)
+        self._named_before = {name for _, name in _named(before, "strip", "map")}
+
+    def get(self, name: str) -> PixelMap:
+        if name not in self._named_before and not _is_map_within(self.folder / name, self.folder):
+            raise BadInput("from here, a map must be a .csv file in the configuration's folder.")
         try:
-            read_pixel_map(path)
+            return super().get(name)
         except BadInput:  # Its message quotes the file.
-            yield Problem(
-                where, "this file is not a valid pixel map. `pixelwire check` on the host says why."
-            )
+            raise BadInput(
+                "this file is not a valid pixel map. `pixelwire check` on the host says why."
+            ) from None
 
 
 def is_serial_port(device: str) -> bool:
@@ -79,7 +86,9 @@ def _named(table: Mapping[str, Any], kind: str, key: str, where: Where = ()) -> 
     for index, entry in enumerate(entries if isinstance(entries, list) else ()):
         if isinstance(entry, dict):
             yield from _named(entry, "segment", key, (*where, kind, index))
+            if key not in entry:
+                continue
             try:
-                yield (*where, kind, index, key), _PATH_TEXT.validate_python(entry.get(key), strict=True)
+                yield (*where, kind, index, key), _PATH_TEXT.validate_python(entry[key], strict=True)
             except ValidationError:
-                continue  # It is not set, or the configuration's own check refuses it.
+                continue  # The configuration's own check refuses it.

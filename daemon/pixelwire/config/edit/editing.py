@@ -1,6 +1,5 @@
 """Shows, checks and saves edits of the configuration. All of it blocks, so it runs in a thread."""
 
-import tomllib
 from pathlib import Path
 from typing import Any
 
@@ -8,9 +7,10 @@ from tomlkit.exceptions import TOMLKitError
 
 from pixelwire.config.edit import saving
 from pixelwire.config.edit.changes import EditRequest
-from pixelwire.config.edit.confine import forbidden_paths, is_serial_port
-from pixelwire.config.edit.rewrite import add_defaults, apply_change, tables_in
-from pixelwire.config.load import embedded, parse
+from pixelwire.config.edit.confine import ConfinedMaps, forbidden_devices, is_serial_port
+from pixelwire.config.edit.rewrite import add_defaults, rewrite
+from pixelwire.config.edit.tables import apply_changes, tables_in
+from pixelwire.config.load import check_tables, embedded, error_in_tables, parse, read_tables
 from pixelwire.config.problems import ConfigError
 from pixelwire.config.review import describe_input
 from pixelwire.errors import BadInput, Failure
@@ -46,12 +46,18 @@ def edit(patch: Patch, asked: EditRequest) -> str:
     path = _path(patch)
     text = saving.read_unchanged(path, asked.revision)
     before = _tables(text, path)
+    maps = ConfinedMaps(path.parent, before)
+    # Rewriting is slow, so it is only done for changes that are known to be good.
+    after, edits = apply_changes(before, asked.changes)
+    _check(path, before, after, maps)
     try:
-        for change in asked.changes:
-            text = apply_change(text, change)
-    except (TOMLKitError, ValueError, TypeError):
+        text = rewrite(text, edits)
+        written = read_tables(text, path)
+    except (TOMLKitError, ValueError, TypeError, ConfigError):
         raise BadInput("these keys or values cannot be written into the file.") from None
-    return _save(path, asked.revision, before, text)
+    if written != after:
+        _check(path, before, written, maps)
+    return saving.save(path, asked.revision, text)
 
 
 def replace(patch: Patch, revision: str, text: str) -> str:
@@ -62,7 +68,8 @@ def replace(patch: Patch, revision: str, text: str) -> str:
             text, name, getattr(patch, name).model_dump(include=_LISTENING, exclude_unset=True)
         )
     text = add_defaults(text, "web", patch.web.model_dump(exclude_unset=True))
-    return _save(path, revision, {}, text)
+    _check(path, {}, read_tables(text, path), ConfinedMaps(path.parent, {}))
+    return saving.save(path, revision, text)
 
 
 def summarise(text: str) -> dict[str, Any]:
@@ -89,9 +96,9 @@ def _path(patch: Patch) -> Path:
 
 def _tables(text: str, path: Path | None) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError):
-        raise Failure(f"{path} is not valid TOML at present. `pixelwire check` says where.") from None
+        return read_tables(text, path)
+    except ConfigError:
+        raise Failure(f"{path} cannot be read at present. `pixelwire check` says why.") from None
 
 
 def _plain(value: object) -> object:
@@ -105,8 +112,7 @@ def _plain(value: object) -> object:
     )
 
 
-def _save(path: Path, revision: str, before: dict[str, Any], text: str) -> str:
-    if problems := list(forbidden_paths(before, _tables(text, path), path.parent)):
-        raise ConfigError(problems, (f"{problem.where[-1]}: {problem.message}" for problem in problems))
-    parse(text, path)
-    return saving.save(path, revision, text)
+def _check(path: Path, before: dict[str, Any], after: dict[str, Any], maps: ConfinedMaps) -> None:
+    if problems := forbidden_devices(before, after):
+        raise error_in_tables(problems, after)
+    check_tables(after, path, maps)

@@ -4,52 +4,53 @@ tomlkit gets one table at a time. Given the whole file it is slow, gathers table
 and counts the comments above a table as part of the one before.
 """
 
-import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any
 
 import tomlkit
 from tomlkit.items import AoT, Array
 
-from pixelwire.config.edit.changes import Change
-from pixelwire.config.problems import key_lines
+from pixelwire.config.edit.tables import Edit, Keys, are_tables
+from pixelwire.config.load import read_tables
+from pixelwire.config.outline import key_lines
 from pixelwire.errors import BadInput
-from pixelwire.text import suggest
+from pixelwire.patch.fields import MAX_ITEMS, MAX_SEGMENTS
+from pixelwire.patch.strips import Strip
 
-# Who refers to a table by its name, and with which key.
-_REFERRERS = {"dongle": ("strip", "dongle"), "supply": ("strip", "supply"), "strip": ("matrix", "strips")}
-
-Keys = Mapping[str, Any]
+_MAX_KEYS = len(Strip.model_fields)
 
 
-def apply_change(text: str, change: Change) -> str:
-    raw, kind = tomllib.loads(text), change.table
-    names = [str(table.get("name", "")).strip() for table in tables_in(raw, kind)]
-    if change.name is None:
-        if change.remove:
-            raise BadInput(f"name the {kind} to remove.")
-        return _add(text, kind, len(names), change.set)
-    if change.name not in names:
-        raise BadInput(f'there is no {kind} "{change.name}". {suggest(change.name, names, "Add it first.")}')
-    edits: list[tuple[str, int, Keys | None]] = [
-        (kind, names.index(change.name), None if change.remove else change.set)
-    ]
-    if not change.remove and isinstance(renamed := change.set.get("name"), str):
-        edits += _references(raw, kind, change.name, renamed)
-    return _edit(text, edits)
+def rewrite(text: str, edits: Iterable[Edit]) -> str:
+    """Finding the tables reads the whole text, so edits that move no table are made together."""
+    waiting: list[Edit] = []
+    for edit in edits:
+        _check_size(edit.keys)
+        if edit.keys is not None and not edit.is_new:
+            waiting.append(edit)
+            continue
+        text, waiting = _edit(text, waiting), []
+        text = _edit(text, [edit]) if edit.keys is None else _add(text, edit.kind, edit.position, edit.keys)
+    return _edit(text, waiting)
 
 
-def tables_in(raw: Keys, kind: str) -> list[dict[str, Any]]:
-    tables = raw.get(kind, [])
-    if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
-        raise BadInput(f"the file must have [[{kind}]], with double brackets. Mend it by hand first.")
-    return tables
+def _check_size(value: object) -> None:
+    """A later change may undo this one, and then no check of the result has seen it."""
+    if isinstance(value, dict):
+        inner, most = [each for each in value.values() if each is not None], _MAX_KEYS
+    elif isinstance(value, list):
+        inner, most = value, MAX_SEGMENTS if are_tables(value) else MAX_ITEMS
+    else:
+        return
+    if len(inner) > most:
+        raise BadInput("a change has more keys or items than any table can hold.")
+    for each in inner:
+        _check_size(each)
 
 
 def add_defaults(text: str, name: str, keys: Keys) -> str:
     """Gives a table such as [sacn] those of the keys that it lacks."""
-    own = tomllib.loads(text).get(name)
+    own = read_tables(text).get(name)
     missing = {key: value for key, value in keys.items() if key not in (own or {})}
     if own is None:
         return f"{text.rstrip()}\n\n{tomlkit.dumps({name: missing})}" if missing else text
@@ -57,49 +58,53 @@ def add_defaults(text: str, name: str, keys: Keys) -> str:
     return "\n".join([*lines[:header], *tomlkit.dumps(missing).split("\n")[:-1], *lines[header:]])
 
 
-def _references(raw: Keys, kind: str, old: str, new: str) -> Iterator[tuple[str, int, Keys]]:
-    referrer, key = _REFERRERS[kind]
-    for index, table in enumerate(tables_in(raw, referrer)):
-        value = table.get(key)
-        if value == old:
-            yield referrer, index, {key: new}
-        elif isinstance(value, list) and old in value:
-            yield referrer, index, {key: [new if each == old else each for each in value]}
-
-
-def _edit(text: str, edits: list[tuple[str, int, Keys | None]]) -> str:
-    """None removes the table."""
+def _edit(text: str, edits: list[Edit]) -> str:
+    if not edits:
+        return text
     lines, blocks = text.split("\n"), _blocks(text)
-    if not all((kind, index) in blocks for kind, index, _ in edits):  # Tables written inline.
+    if not all((edit.kind, edit.position) in blocks for edit in edits):  # Tables written inline.
         document: Any = tomlkit.parse(text)
-        for kind, index, keys in edits:
+        for kind, position, keys, _ in edits:
             if keys is None:
-                del document[kind][index]
+                del document[kind][position]
             else:
-                _merge(document[kind][index], keys)
+                _merge(document[kind][position], keys)
         return tomlkit.dumps(document)
-    for kind, index, keys in sorted(edits, key=lambda edit: -blocks[edit[:2]].start):
-        block = blocks[kind, index]
-        document = tomlkit.parse("\n".join(lines[block]) + "\n")
-        if keys is not None:
-            _merge(document[kind][0], keys)
-            lines[block] = tomlkit.dumps(document).rstrip("\n").split("\n")
-            continue
-        del document[kind]
-        others = tomlkit.dumps(document).strip()  # Other tables may stand between a strip and its segments.
-        lines[block] = others.split("\n") if others else filter(_is_comment, lines[block])
+    by_table: dict[tuple[str, int], list[Keys]] = {(edit.kind, edit.position): [] for edit in edits}
+    for edit in edits:
+        by_table[edit.kind, edit.position] += [] if edit.keys is None else [edit.keys]
+    for (kind, position), merges in sorted(by_table.items(), key=lambda item: -blocks[item[0]].start):
+        block = blocks[kind, position]
+        before = len(lines)
+        lines[block] = _edit_block(lines[block], kind, merges)
+        if len(lines) != before:  # A table may stand between a strip and its segments.
+            for table in by_table:
+                if (around := blocks[table]).start < block.start < around.stop:
+                    blocks[table] = slice(around.start, around.stop + len(lines) - before)
     return "\n".join(lines)
 
 
+def _edit_block(lines: list[str], kind: str, merges: list[Keys]) -> list[str]:
+    """With nothing to merge, the table is removed."""
+    document: Any = tomlkit.parse("\n".join(lines) + "\n")
+    if merges:
+        for keys in merges:
+            _merge(document[kind][0], keys)
+        return tomlkit.dumps(document).rstrip("\n").split("\n")
+    del document[kind]
+    others = tomlkit.dumps(document).strip()  # Other tables may stand between a strip and its segments.
+    return others.split("\n") if others else list(filter(_is_comment, lines))
+
+
 def _merge(table: Any, keys: Keys) -> None:
-    """As JSON Merge Patch, but a list of tables is merged item by item, so segments keep their comments."""
+    """What tables.py does to plain data, but in place, so that keys and segments keep their comments."""
     for key, value in keys.items():
         old = table.get(key)
         if value is None or value == []:
             table.pop(key, None)
         elif isinstance(value, dict) and isinstance(old, dict):
             _merge(old, value)
-        elif isinstance(old, AoT | Array) and _are_tables(value) and _are_tables(old):
+        elif isinstance(old, AoT | Array) and are_tables(value) and are_tables(old):
             for own, given in zip(old, value, strict=False):
                 _merge(own, given)
             while len(old) > len(value):
@@ -110,7 +115,7 @@ def _merge(table: Any, keys: Keys) -> None:
                 )
         elif isinstance(value, dict):
             table[key] = _filled(tomlkit.inline_table(), value)
-        elif _are_tables(value):
+        elif are_tables(value):
             table[key] = [_filled({}, given) for given in value]
         elif old != value or isinstance(old, bool) != isinstance(value, bool):
             table[key] = value
@@ -121,13 +126,9 @@ def _filled(table: Any, keys: Keys) -> Any:
     return table
 
 
-def _are_tables(value: object) -> bool:
-    return isinstance(value, list) and all(isinstance(each, dict) for each in value)
-
-
 def _add(text: str, kind: str, count: int, keys: Keys) -> str:
     blocks = _blocks(text)
-    if kind in tomllib.loads(text) and (kind, count - 1) not in blocks:
+    if (kind, count - 1) not in blocks and (count or (kind,) in key_lines(text)):
         document: Any = tomlkit.parse(text)
         document[kind].append(_filled(tomlkit.inline_table(), keys))
         return tomlkit.dumps(document)

@@ -6,16 +6,32 @@ from pixelwire.chips.chip import Chip
 from pixelwire.config.load import parse
 from pixelwire.errors import BadInput
 from pixelwire.interop.xlights.colour import choose_chips, find_chip
-from pixelwire.interop.xlights.document import EFFECTS_FILE, MAX_XML_BYTES, NETWORKS_FILE, clean
+from pixelwire.interop.xlights.document import (
+    EFFECTS_FILE,
+    MAX_NETWORKS_BYTES,
+    MAX_XML_BYTES,
+    NETWORKS_FILE,
+    Xml,
+    clean,
+)
 from pixelwire.interop.xlights.models import read_models
 from pixelwire.interop.xlights.networks import DDP, Controller, Networks
 from pixelwire.interop.xlights.notes import Notes
 from pixelwire.interop.xlights.ports import String, pixel_ports
-from pixelwire.interop.xlights.segments import fit_to_ports, port_segments
+from pixelwire.interop.xlights.segments import fit_to_ports, output_indices, port_segments
 from pixelwire.interop.xlights.writer import Strip, write
-from pixelwire.patch.fields import MAX_TABLES
+from pixelwire.patch.fields import MAX_PIXELS, MAX_TABLES, MAX_UNIVERSES
+from pixelwire.text import first_few
 
-__all__ = ["EFFECTS_FILE", "MAX_XML_BYTES", "NETWORKS_FILE", "Imported", "controllers", "convert"]
+__all__ = [
+    "EFFECTS_FILE",
+    "MAX_NETWORKS_BYTES",
+    "MAX_XML_BYTES",
+    "NETWORKS_FILE",
+    "Imported",
+    "controllers",
+    "convert",
+]
 
 
 class Imported(NamedTuple):
@@ -23,12 +39,12 @@ class Imported(NamedTuple):
     notes: list[str]  # Printable lines: what was left out, and what to check.
 
 
-def controllers(networks: bytes) -> list[str]:
+def controllers(networks: Xml) -> list[str]:
     """Their names, in the show's order."""
     return list(Networks(networks).controllers)
 
 
-def convert(networks: bytes, effects: bytes, controller: str | None, chip: str | None) -> Imported:
+def convert(networks: Xml, effects: Xml, controller: str | None, chip: str | None) -> Imported:
     """A show with one controller needs no name. `chip` is for ports where xLights only says ws2811."""
     asked = find_chip(chip) if chip else None
     show, notes = Networks(networks), Notes()
@@ -39,7 +55,7 @@ def convert(networks: bytes, effects: bytes, controller: str | None, chip: str |
             f'controller "{chosen.name}" has no model on a pixel port, so there is nothing to import. '
             "In xLights, give each model a port and a pixel protocol under Controller Connection."
         )
-        raise BadInput("\n".join([headline, *notes.lines()]))
+        raise BadInput("\n".join([headline, *first_few(notes.lines())]))
     if not chosen.active:
         notes.add("The controller is inactive in xLights, which sends it nothing until that is changed")
     if not chosen.has_universes and chosen.kind != DDP:
@@ -74,8 +90,15 @@ def _strips(
     """Ports keep their numbers. What one cannot hold goes on after the last."""
     strips: list[Strip] = []
     spare = max(ports, default=0)
+    pixels = count = 0
+    # Strings may share universes, and each walks through its own.
+    crossed = sum(
+        len(output_indices(each.channels, controller)) - 1 for port in ports.values() for each in port
+    )
+    if crossed > 2 * MAX_UNIVERSES:
+        raise controller.past_limit(f"{MAX_UNIVERSES:,} universes")
     for port, chip in choose_chips(ports, asked, notes).items():
-        parts = fit_to_ports(port_segments(ports[port], chip, controller, notes), chip)
+        parts = fit_to_ports(port_segments(ports[port], chip, controller, notes), chip, controller)
         for index, segments in enumerate(parts):
             if index == 0:
                 strips.append(Strip(port, f"xLights port {port}", chip, segments))
@@ -87,8 +110,9 @@ def _strips(
                     f"from port {spare}, and starts in",
                     segments[0].name,
                 )
+            controller.check_segments(count := count + len(segments))
             if len(strips) > MAX_TABLES["strip"]:
-                raise BadInput(
-                    f'controller "{controller.name}" needs over {MAX_TABLES["strip"]} strips, the limit.'
-                )
+                raise controller.past_limit(f"{MAX_TABLES['strip']} strips")
+            if (pixels := pixels + sum(segment.pixels for segment in segments)) > MAX_PIXELS:
+                raise controller.past_limit(f"{MAX_PIXELS:,} pixels")
     return sorted(strips, key=lambda strip: strip.number)

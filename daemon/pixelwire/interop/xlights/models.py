@@ -5,12 +5,21 @@ from graphlib import CycleError, TopologicalSorter
 from xml.etree.ElementTree import Element
 
 from pixelwire.errors import BadInput
-from pixelwire.interop.xlights.document import EFFECTS_FILE, clean, flag, read_xml, text, to_integer
+from pixelwire.interop.xlights.document import (
+    EFFECTS_FILE,
+    Xml,
+    clean,
+    flag,
+    past_limit,
+    read_xml,
+    text,
+    to_integer,
+)
 from pixelwire.interop.xlights.networks import Networks
-from pixelwire.interop.xlights.shapes import NodeType, Unusable, node_type, shape
+from pixelwire.interop.xlights.shapes import NodeType, Shape, Unusable, node_type, shape
 
 NO_CONTROLLER = "No Controller"
-MAX_SHOW_STRINGS = 200_000
+MAX_SHOW_STRINGS = 100_000
 
 
 @dataclass
@@ -28,7 +37,7 @@ class Model:
         return text(self.element, "Controller")
 
 
-def read_models(data: bytes, networks: Networks) -> list[Model]:
+def read_models(data: Xml, networks: Networks) -> list[Model]:
     elements = read_xml(data, EFFECTS_FILE).findall("models/model")
     models = [Model(text(element, "name") or "unnamed", element) for element in elements]
     by_name = {model.name: model for model in reversed(models)}
@@ -36,12 +45,12 @@ def read_models(data: bytes, networks: Networks) -> list[Model]:
     strings = 0
     for model in [*_in_order_of_need(by_name), *namesakes]:
         try:
-            _place(model, by_name, networks)
+            nodes = _shape_of(model)
+            if (strings := strings + len(nodes.strings)) > MAX_SHOW_STRINGS:
+                raise past_limit(EFFECTS_FILE, f"{MAX_SHOW_STRINGS:,} strings")
+            _place(model, nodes, by_name, networks)
         except Unusable as problem:
             model.problem = str(problem)
-        strings += len(model.strings)
-        if strings > MAX_SHOW_STRINGS:
-            raise BadInput(f"{EFFECTS_FILE}: it has more than the limit of {MAX_SHOW_STRINGS:,} strings.")
     return models
 
 
@@ -74,11 +83,15 @@ def _own_starts(element: Element) -> dict[str, str]:
     }
 
 
-def _place(model: Model, by_name: dict[str, Model], networks: Networks) -> None:
+def _shape_of(model: Model) -> Shape:
     if model.controller == NO_CONTROLLER:
         raise Unusable("it is on no controller")
     model.node = node_type(model.element)
-    nodes, model.one_port = shape(model.element, model.node.whole_string)
+    return shape(model.element, model.node.whole_string)
+
+
+def _place(model: Model, found: Shape, by_name: dict[str, Model], networks: Networks) -> None:
+    nodes, model.one_port = found
     width, own = model.node.width, _own_starts(model.element)
     first = _channel(own.get("String1") or text(model.element, "StartChannel") or "1", by_name, networks)
     strings = []

@@ -5,11 +5,22 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from pixelwire.errors import BadInput
-from pixelwire.interop.xlights.document import NETWORKS_FILE, decimal, flag, integer, read_xml, text
+from pixelwire.interop.xlights.document import (
+    MAX_CONTROLLERS,
+    MAX_OUTPUTS,
+    NETWORKS_FILE,
+    Xml,
+    decimal,
+    flag,
+    integer,
+    past_limit,
+    read_xml,
+    text,
+)
 from pixelwire.patch.fields import SLOTS
 
 SACN, ARTNET, DDP = "E131", "ARTNET", "DDP"
-MAX_OUTPUTS = 100_000
+MAX_CONTROLLER_SEGMENTS = 4096
 
 
 class Output(NamedTuple):
@@ -45,9 +56,16 @@ class Controller:
     def has_universes(self) -> bool:
         return self.kind in (SACN, ARTNET)
 
+    def past_limit(self, limit: str) -> BadInput:
+        return BadInput(f'controller "{self.name}" needs over {limit}, the limit.')
+
+    def check_segments(self, count: int) -> None:
+        if count > MAX_CONTROLLER_SEGMENTS:
+            raise self.past_limit(f"{MAX_CONTROLLER_SEGMENTS:,} segments")
+
 
 class Networks:
-    def __init__(self, data: bytes) -> None:
+    def __init__(self, data: Xml) -> None:
         self.controllers: dict[str, Controller] = {}
         self.element_starts: list[int] = []  # The first channel of each <network>.
         self.universe_starts: dict[tuple[str, int], int] = {}  # By host, or "" for any, and universe.
@@ -71,6 +89,8 @@ class Networks:
             raise BadInput(f"{NETWORKS_FILE}: the show has no controllers. Add one in xLights, and save.")
 
     def _add(self, controller: Controller) -> Controller:
+        if len(self.controllers) == MAX_CONTROLLERS:
+            raise past_limit(NETWORKS_FILE, f"{MAX_CONTROLLERS:,} controllers")
         while controller.name in self.controllers:
             controller.name += f" ({len(self.controllers) + 1})"
         self.controllers[controller.name] = controller
@@ -83,7 +103,7 @@ class Networks:
             size, count = min(size, SLOTS), max(integer(network, "NumUniverses"), 1)
         self._outputs += count
         if self._outputs > MAX_OUTPUTS:
-            raise BadInput(f"{NETWORKS_FILE}: it has more than the limit of {MAX_OUTPUTS:,} universes.")
+            raise past_limit(NETWORKS_FILE, f"{MAX_OUTPUTS:,} universes")
         self.element_starts.append(self._next_channel)
         first_universe, keeps_numbers = integer(network, "BaudRate"), flag(network, "KeepChannelNumbers")
         outputs = []

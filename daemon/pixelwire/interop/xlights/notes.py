@@ -2,6 +2,11 @@
 
 from collections import defaultdict
 
+from pixelwire.text import first_few
+
+_MAX_NAMES = 1000  # In a note.
+_MAX_NOTES = 200
+
 
 class Notes:
     """Models that share a remark are named together."""
@@ -16,7 +21,9 @@ class Notes:
         self.add(f"Left out, because {reason}", name)
 
     def lines(self) -> list[str]:
-        return [
-            f"{remark}: " + ", ".join(f'"{name}"' for name in names) + "." if names else f"{remark}."
-            for remark, names in self._names.items()
-        ]
+        lines = [_line(remark, [f'"{name}"' for name in names]) for remark, names in self._names.items()]
+        return first_few(lines, _MAX_NOTES)
+
+
+def _line(remark: str, names: list[str]) -> str:
+    return f"{remark}: {', '.join(first_few(names, _MAX_NAMES))}." if names else f"{remark}."

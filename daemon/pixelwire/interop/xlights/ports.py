@@ -42,12 +42,17 @@ def pixel_ports(
 ) -> dict[int, list[String]]:
     """In port order, each with its strings in order along the wire."""
     ports: defaultdict[int, list[String]] = defaultdict(list)
+    last = next(
+        each for each in reversed(networks.controllers.values()) if each.outputs or each is controller
+    )
+    channels, count = controller.channels, 0
     for model in models:
-        if reason := _stray(model, networks, controller):
+        if reason := _stray(model, networks, controller, last):
             notes.leave_out(model.name, reason)
-        elif any(_overlap(string, controller.channels) for string in model.strings):
+        elif any(_overlap(string, channels) for string in model.strings):
             for port, string in _strings(model, controller, notes):
                 ports[port].append(string)
+                controller.check_segments(count := count + 1)
     taken = Stretches(string.channels for strings in ports.values() for string in strings)
     for port, strings in ports.items():
         strings = _without_overlaps(strings, notes)
@@ -60,15 +65,12 @@ def _overlap(one: range, other: range) -> bool:
     return max(one.start, other.start) < min(one.stop, other.stop)
 
 
-def _stray(model: Model, networks: Networks, controller: Controller) -> str:
+def _stray(model: Model, networks: Networks, controller: Controller, last: Controller) -> str:
     """What is wrong with a model that may be meant for this controller, but has no channels on it."""
     if model.controller in networks.controllers and model.controller != controller.name:
         return ""
     if model.problem or not model.channels:
         return model.problem or "it has no nodes"
-    last = next(
-        each for each in reversed(networks.controllers.values()) if each.outputs or each is controller
-    )
     if model.channels.start >= last.channels.stop:
         return "its channels are past those of every controller"
     if model.controller == controller.name and not _overlap(model.channels, controller.channels):

@@ -70,6 +70,7 @@ def port_segments(strings: list[String], chip: Chip, controller: Controller, not
             notes.leave_out(string.name, "its universe numbers jump within a pixel or a zigzag")
             dark += segment.wire_channels
             continue
+        controller.check_segments(len(segments) + len(jumps))
         if segment.order != ONE_CHANNEL:
             _fill_last_chip(segments, len(chip.order))
         segments += replace(segment, null_start=segment.null_start + dark // len(segment.order)).cut(jumps)
@@ -107,18 +108,19 @@ def _segment(string: String, chip: Chip, controller: Controller, notes: Notes) -
 def _fill_last_chip(segments: list[Segment], colours: int) -> None:
     """After single channels, a pixel must start on a chip of its own."""
     if segments and segments[-1].order == ONE_CHANNEL:
-        spare = -sum(segment.wire_channels for segment in segments) % colours
+        single = itertools.takewhile(lambda each: each.order == ONE_CHANNEL, reversed(segments))
+        spare = -sum(segment.wire_channels for segment in single) % colours
         segments[-1] = replace(segments[-1], null_end=segments[-1].null_end + spare)
 
 
-def fit_to_ports(segments: list[Segment], chip: Chip) -> Iterator[list[Segment]]:
+def fit_to_ports(segments: list[Segment], chip: Chip, controller: Controller) -> Iterator[list[Segment]]:
     """As many lists as it takes ports. They part between models where that will do."""
     colours = len(chip.order)
     room = (MAX_PORT_BYTES - (_FRAMING_BYTES if chip.gain else 0)) * 8 // chip.bits // colours * colours
     port: list[Segment] = []
     used = 0
     for segment in segments:
-        for piece in _within(segment, room):
+        for piece in _within(segment, room, controller):
             if port and (used + piece.wire_channels > room or len(port) == MAX_SEGMENTS):
                 yield port
                 port, used = [], 0
@@ -128,20 +130,28 @@ def fit_to_ports(segments: list[Segment], chip: Chip) -> Iterator[list[Segment]]
         yield port
 
 
-def _within(segment: Segment, room: int) -> list[Segment]:
+def _within(segment: Segment, room: int, controller: Controller) -> list[Segment]:
     pixels = room // len(segment.order) - segment.null_start - segment.null_end
     step = pixels // segment.group * len(segment.input_order) // segment.grain * segment.grain
     if segment.wire_channels <= room or step <= 0:
         return [segment]
-    return segment.cut(segment.channels[step::step])
+    starts = segment.channels[step::step]
+    controller.check_segments(len(starts))
+    return segment.cut(starts)
 
 
-def _outputs(channels: range, controller: Controller) -> list[Output]:
+def output_indices(channels: range, controller: Controller) -> range:
+    """Of the controller's outputs that carry these channels."""
     first, last = (
         bisect.bisect_right(controller.outputs, channel, key=lambda output: output.channels.start) - 1
         for channel in (channels.start, channels.stop - 1)
     )
-    return [output for output in controller.outputs[first : last + 1] if output.channels]
+    return range(first, last + 1)
+
+
+def _outputs(channels: range, controller: Controller) -> list[Output]:
+    indices = output_indices(channels, controller)
+    return [output for output in controller.outputs[indices.start : indices.stop] if output.channels]
 
 
 def address(channels: range, controller: Controller) -> Address:

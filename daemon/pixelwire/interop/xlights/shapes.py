@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element
 from pixelwire.interop.xlights.document import flag, integer, text, to_integer
 
 MAX_STRINGS = 10_000  # In one model.
+_BATCH_CHARACTERS = 2**16
 
 
 class Unusable(Exception):
@@ -129,7 +130,16 @@ def _poly_nodes(model: Element, stated: int) -> int:
 
 def _highest_node(model: Element) -> int:
     if compressed := model.get("CustomModelCompressed", "").strip():
-        numbers = re.finditer(r"(?:^|;) ?([0-9]{1,9})", compressed)
-    else:
-        numbers = re.finditer(r"([0-9]{1,9})", model.get("CustomModel", ""))
-    return max((int(number[1]) for number in numbers), default=0)
+        return _highest(";" + compressed, "; ?([0-9]{1,9})", ";")
+    return _highest(model.get("CustomModel", ""), "[0-9]{1,9}", "[^0-9]")
+
+
+def _highest(cells: str, number: str, separator: str) -> int:
+    """In batches, since a grid may have millions of cells. `number` and `separator` are patterns."""
+    highest = start = 0
+    while start < len(cells):
+        cut = re.compile(separator).search(cells, start + _BATCH_CHARACTERS)
+        end = cut.start() if cut else len(cells)
+        highest = max([highest, *map(int, set(re.findall(number, cells[start:end])))])
+        start = end
+    return highest

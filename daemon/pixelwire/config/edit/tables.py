@@ -1,0 +1,90 @@
+"""Applies changes to the tables as plain data, which is quick whatever they hold."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, NamedTuple, TypeGuard
+
+from pixelwire.config.edit.changes import Change
+from pixelwire.errors import BadInput
+from pixelwire.text import suggest
+
+# Who refers to a table by its name, and with which key.
+_REFERRERS = {"dongle": ("strip", "dongle"), "supply": ("strip", "supply"), "strip": ("matrix", "strips")}
+
+Keys = Mapping[str, Any]
+
+
+class Edit(NamedTuple):
+    """What a change comes to for one table."""
+
+    kind: str
+    position: int  # Among the tables of its kind, at that moment.
+    keys: Keys | None  # None removes the table.
+    is_new: bool = False
+
+
+def apply_changes(before: Keys, changes: Iterable[Change]) -> tuple[dict[str, Any], list[Edit]]:
+    """The tables afterwards, and the edits that lead there."""
+    raw = {key: list(value) if isinstance(value, list) else value for key, value in before.items()}
+    edits = []
+    for change in changes:
+        for edit in list(_edits(raw, change)):
+            tables = raw.setdefault(edit.kind, [])
+            if edit.keys is None:
+                del tables[edit.position]
+            elif edit.is_new:
+                tables.append(_merged({}, edit.keys))
+            else:
+                tables[edit.position] = _merged(tables[edit.position], edit.keys)
+            edits.append(edit)
+    return raw, edits
+
+
+def tables_in(raw: Keys, kind: str) -> list[dict[str, Any]]:
+    if not are_tables(tables := raw.get(kind, [])):
+        raise BadInput(f"the file must have [[{kind}]], with double brackets. Mend it by hand first.")
+    return tables
+
+
+def are_tables(value: object) -> TypeGuard[list[dict[str, Any]]]:
+    return isinstance(value, list) and all(isinstance(each, dict) for each in value)
+
+
+def _edits(raw: Keys, change: Change) -> Iterator[Edit]:
+    kind = change.table
+    names = [str(table.get("name", "")).strip() for table in tables_in(raw, kind)]
+    if change.name is None:
+        if change.remove:
+            raise BadInput(f"name the {kind} to remove.")
+        yield Edit(kind, len(names), change.set, is_new=True)
+        return
+    if change.name not in names:
+        raise BadInput(f'there is no {kind} "{change.name}". {suggest(change.name, names, "Add it first.")}')
+    yield Edit(kind, names.index(change.name), None if change.remove else change.set)
+    if not change.remove and isinstance(renamed := change.set.get("name"), str):
+        yield from _references(raw, kind, change.name, renamed)
+
+
+def _references(raw: Keys, kind: str, old: str, new: str) -> Iterator[Edit]:
+    referrer, key = _REFERRERS[kind]
+    for position, table in enumerate(tables_in(raw, referrer)):
+        value = table.get(key)
+        if value == old:
+            yield Edit(referrer, position, {key: new})
+        elif isinstance(value, list) and old in value:
+            yield Edit(referrer, position, {key: [new if each == old else each for each in value]})
+
+
+def _merged(old: object, keys: Keys) -> dict[str, Any]:
+    """As JSON Merge Patch, but a list of tables is merged item by item."""
+    table = dict(old) if isinstance(old, dict) else {}
+    for key, value in keys.items():
+        if value is None or value == []:
+            table.pop(key, None)
+        elif isinstance(value, dict):
+            table[key] = _merged(table.get(key), value)
+        elif are_tables(value):
+            own = iter(table[key] if are_tables(table.get(key)) else ())
+            table[key] = [_merged(next(own, None), given) for given in value]
+        else:
+            table[key] = value
+    return table
