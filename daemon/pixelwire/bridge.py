@@ -6,17 +6,19 @@ import gc
 import logging
 import math
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 from pixelwire.config.load import load
 from pixelwire.errors import BadInput, Failure
 from pixelwire.inputs.packets import TITLES
 from pixelwire.logs import ALWAYS
 from pixelwire.network import Network
+from pixelwire.outputs import ports
 from pixelwire.outputs.drivers import DRIVERS
 from pixelwire.outputs.worker import Worker
 from pixelwire.patch.dongle import VIRTUAL, Dongle
-from pixelwire.patch.patch import Patch, StripPlan
+from pixelwire.patch.patch import Patch
+from pixelwire.render.look import Look
 from pixelwire.render.test_pattern import TestPattern
 from pixelwire.show import Show
 from pixelwire.threads import in_thread
@@ -67,8 +69,8 @@ class Bridge:
                 deadline = time.monotonic() + _EXIT_S
                 for worker in self._worker_tasks:  # Now, since darkening wakes them before `_stop` runs.
                     worker.end_by = deadline
-                dark = self._darken(s for s in self.patch.strips if s.table.on_exit == "blackout")
-                await asyncio.gather(*(self._stop(w, deadline, w in dark) for w in self._worker_tasks))
+                last = self.show.prepare_exit(time.monotonic())
+                await asyncio.gather(*(self._stop(w, deadline, w.look in last) for w in self._worker_tasks))
 
     async def reload(self) -> None:
         """Reads the file again. If it is bad, this raises BadInput and the show goes on as it was."""
@@ -102,21 +104,20 @@ class Bridge:
             raise BadInput(f"{self.patch.path}: cannot be read. This is a bug in pixelwire.") from error
 
     async def _apply(self, patch: Patch) -> None:
-        dark = self._darken(_left_out(self.patch, patch))
+        devices = {dongle.device for dongle in self.patch.dongles}
+        respelt = await in_thread(lambda: _respelt(devices, {dongle.device for dongle in patch.dongles}))
+        places = {dongle.place for dongle in patch.dongles} | {(device, "") for device in respelt.values()}
         links = {_link(dongle) for dongle in patch.dongles}
-
-        async def hand_over(worker: Worker) -> None:
-            deadline = time.monotonic() + _EXIT_S + _RELOAD_FRAMES * worker.driver.frame_s()
-            if _link(worker.driver.dongle) not in links:
-                await self._stop(worker, deadline, worker in dark)
-            elif worker in dark:
-                await worker.flush(deadline)
-
-        await asyncio.gather(*map(hand_over, self._worker_tasks))
+        to_reopen = [
+            worker
+            for worker in self._worker_tasks
+            if worker.driver.dongle.place in places and _link(worker.driver.dongle) not in links
+        ]
+        await asyncio.gather(*(self._stop(x, time.monotonic() + _patience_s(x), False) for x in to_reopen))
         await self._gap_between_frames()
-        self.show.apply(patch, time.monotonic())
-        self._start_workers()
+        self.show.apply(patch, time.monotonic(), respelt)
         self._listen()
+        await self._hand_over()
         # The old show is full of cycles, and frames leave too little garbage to set off a full collection.
         asyncio.get_running_loop().call_soon(gc.collect)
         self.reload_error = None
@@ -135,18 +136,34 @@ class Bridge:
     def _listen(self) -> None:
         self.network.configure((self.patch.sacn, self.patch.artnet, self.patch.ddp))
 
+    async def _hand_over(self) -> None:
+        """Gives the new looks their workers. Removed dongles that are there go dark before it returns."""
+        looks = {look.board: look for look in (*self.show.looks.values(), *self.show.removed)}
+        self._worker_tasks = {worker: task for worker, task in self._worker_tasks.items() if not task.done()}
+        leaving = []
+        for worker in self._worker_tasks:
+            if look := looks.get(worker.look.board):
+                worker.update(look)
+            if look is None:
+                worker.end_by = -math.inf  # Its look is of the old patch.
+                leaving.append(self._stop(worker, time.monotonic() + _patience_s(worker), False))
+            elif look in self.show.removed and look.board.is_connected:
+                leaving.append(self._until_done(worker))
+        self._start_workers()
+        await asyncio.gather(*leaving)
+
     def _start_workers(self) -> None:
-        running = {_link(worker.driver.dongle): worker for worker in self._worker_tasks}
-        self.workers.clear()
-        for dongle in self.patch.dongles:
-            driver = DRIVERS[dongle.protocol](dongle, self.patch.strips_on(dongle.name))
-            look = self.show.looks[dongle.name]
-            if worker := running.get(_link(dongle)):
-                worker.update(driver, look)
-            else:
-                worker = Worker(driver, look)
-                self._worker_tasks[worker] = asyncio.create_task(worker.run())
-            self.workers[dongle.name] = worker
+        running = {worker.look: worker for worker in self._worker_tasks}
+        self.workers = {name: running.get(x) or self._start(x) for name, x in self.show.looks.items()}
+
+    def _start(self, look: Look) -> Worker:
+        dongle = look.board.dongle
+        worker = Worker(DRIVERS[dongle.protocol](dongle, look.board.strips), look, self.show.ledger)
+        self._worker_tasks[worker] = asyncio.create_task(worker.run())
+        return worker
+
+    async def _until_done(self, worker: Worker) -> None:
+        await asyncio.wait([self._worker_tasks[worker]], timeout=_patience_s(worker))
 
     async def _stop(self, worker: Worker, deadline: float, flush: bool) -> None:
         task = self._worker_tasks[worker]
@@ -154,16 +171,6 @@ class Bridge:
         task.cancel()
         await asyncio.wait([task], timeout=_CLOSE_S)
         del self._worker_tasks[worker]
-
-    def _darken(self, strips: Iterable[StripPlan]) -> set[Worker]:
-        """Returns their workers. A dongle that we have never lit keeps the look that it held."""
-        workers = set()
-        for strip in strips:
-            worker = self.workers.get(strip.table.dongle)
-            if worker and worker.look.has_look:
-                worker.look.set_dark(strip.name, True)
-                workers.add(worker)
-        return workers
 
     def _locate(self, on: bool) -> None:
         """A bridge has no lamp to blink, so its strips do."""
@@ -190,21 +197,17 @@ class Bridge:
                 log.info("%s: listening on %s.", TITLES[name], ", ".join(listener.addresses), extra=ALWAYS)
 
 
-def _board(dongle: Dongle) -> tuple[str, str]:
-    return dongle.device, dongle.name if dongle.device == VIRTUAL else ""
+def _patience_s(worker: Worker) -> float:
+    return _EXIT_S + _RELOAD_FRAMES * worker.driver.frame_s()
 
 
 def _link(dongle: Dongle) -> tuple[object, ...]:
     """All that decides how a port is opened and spoken to. While it stays the same, so does the port."""
-    return _board(dongle), dongle.model_dump_json(exclude={"name", "timeout_s"})
+    return dongle.place, dongle.model_dump_json(exclude={"name", "timeout_s"})
 
 
-def _left_out(old: Patch, new: Patch) -> list[StripPlan]:
-    """The strips with pixels that the new patch does not reach, which would hold their look for ever."""
-
-    def by_port(patch: Patch) -> dict[object, StripPlan]:
-        boards = {dongle.name: _board(dongle) for dongle in patch.dongles}
-        return {(boards[strip.table.dongle], strip.table.port): strip for strip in patch.strips}
-
-    reach = {port: strip.wire_bytes for port, strip in by_port(new).items()}
-    return [strip for port, strip in by_port(old).items() if reach.get(port, 0) < strip.wire_bytes]
+def _respelt(old: set[str], new: set[str]) -> dict[str, str]:
+    """The old `device` for each new one that leads to the same port. It can block."""
+    gone = {ports.node_of(device): device for device in old - new - {VIRTUAL}}
+    nodes = {device: ports.node_of(device) for device in new - old - {VIRTUAL}}
+    return {device: gone[node] for device, node in nodes.items() if node and node in gone}

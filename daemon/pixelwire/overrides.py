@@ -1,7 +1,6 @@
 """Starts test patterns as the API asks, after checking that each strip can show them."""
 
 import asyncio
-import contextlib
 import logging
 import time
 from dataclasses import replace
@@ -22,7 +21,6 @@ from pixelwire.render.test_pattern import TestPattern
 log = logging.getLogger(__name__)
 
 MAX_SECONDS = 3600
-_CLEARING_S = 1.0
 
 
 class TestRequest(Table):
@@ -60,7 +58,6 @@ async def start(bridge: Bridge, asked: TestRequest) -> None:
         (plan, replace(test, chip=_chip(bridge, plan, asked))) for plan in named_strips(bridge, asked.strips)
     ]
     for plan, own in tests:
-        await _clear_beyond(bridge, plan, own)
         bridge.show.start_test(plan.name, own)
         await asyncio.sleep(0)  # Frames go on between one strip and the next.
     log.info('Test pattern "%s" on %d strips for %g s.', asked.pattern, len(tests), asked.seconds)
@@ -81,13 +78,3 @@ def _chip(bridge: Bridge, plan: StripPlan, asked: TestRequest) -> Chip:
     if asked.order and len(asked.order) != len(chip.order):
         raise BadInput(f'strip "{plan.name}": order: {chip.name} needs an order like "{chip.order}".')
     return chip
-
-
-async def _clear_beyond(bridge: Bridge, plan: StripPlan, test: TestPattern) -> None:
-    """Pixels that only the last test reached would stay lit, and outside the budget."""
-    running = bridge.show.look_of(plan.name).tests.get(plan.name)
-    worker = bridge.workers.get(plan.table.dongle)
-    if running and worker and running.plan.wire_bytes > test.plan(plan).wire_bytes:
-        bridge.show.end_test(plan.name, time.monotonic())
-        with contextlib.suppress(TimeoutError):
-            await asyncio.wait_for(worker.flush(), _CLEARING_S)

@@ -1,10 +1,12 @@
 """The pipeline without its sockets, ports and clock: datagrams and a time go in, wire bytes come out."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from pixelwire.errors import BadInput
 from pixelwire.outputs.drivers import DRIVERS
 from pixelwire.patch.patch import Patch
+from pixelwire.render.ledger import Ledger
 from pixelwire.render.look import Look
 from pixelwire.render.power import Budget
 from pixelwire.render.test_pattern import TestPattern
@@ -19,29 +21,29 @@ class Show:
     def __init__(self, patch: Patch, now: float) -> None:
         self.router = Router()
         self.looks: dict[str, Look] = {}  # By dongle.
-        self.budgets: dict[str, Budget] = {}  # By supply.
+        self.removed: list[Look] = []  # Of dongles that have left the file, and are owed a black frame.
+        self.ledger = Ledger()
         self.blackout = False
         self.apply(patch, now)
 
-    def apply(self, patch: Patch, now: float) -> None:
-        """Sources, levels, limiting and test patterns all carry over."""
-        store = Store()
-        budgets = {
-            supply.name: Budget(
-                supply.amps * 1000,
-                sum(strip.idle_ma or 0 for strip in patch.strips if strip.table.supply == supply.name),
-            )
-            for supply in patch.supplies
-        }
-        looks = {dongle.name: Look(patch.strips_on(dongle.name), store, budgets) for dongle in patch.dongles}
+    @property
+    def budgets(self) -> dict[str, Budget]:
+        """By supply."""
+        return self.ledger.budgets
+
+    def apply(self, patch: Patch, now: float, respelt: Mapping[str, str] | None = None) -> None:
+        """Sources, levels, limiting and test patterns all carry over. `respelt` is as for the ledger."""
+        store, ledger = Store(), self.ledger
+        by_board = {look.board: look for look in self.looks.values()}
+        ledger.apply(patch, respelt or {})
+        looks = {name: Look(patch.strips_on(name), store, board) for name, board in ledger.named.items()}
+        self.removed = [Look([], Store(), board) for board in ledger.removed]
         self.router.repatch((patch.sacn, patch.artnet, patch.ddp), store, now)
-        for name in budgets.keys() & self.budgets.keys():
-            budgets[name].share = self.budgets[name].share
         for name, look in looks.items():
-            if name in self.looks:
-                look.carry_over(self.looks[name])
+            if earlier := by_board.get(look.board) or self.looks.get(name):
+                look.carry_over(earlier)
             look.latch(now)
-        self.patch, self.looks, self.budgets = patch, looks, budgets
+        self.patch, self.looks = patch, looks
         if self.blackout:
             self.set_blackout(True)
 
@@ -64,6 +66,25 @@ class Show:
         look = self.look_of(strip)
         if strip in look.tests:
             look.set_test(strip, replace(look.tests[strip].test, until=now))
+
+    def prepare_exit(self, now: float) -> list[Look]:
+        """Returns the looks that need a last frame. A dongle that we have never lit keeps what it held."""
+        last = []
+        for look in self.looks.values():
+            if not look.has_look:
+                continue
+            dark = [name for name, strip in look.strips.items() if strip.plan.table.on_exit == "blackout"]
+            # The next run would know nothing of the pixels that only a test reaches.
+            long = [
+                x for x, test in look.tests.items() if test.plan.wire_bytes > look.strips[x].plan.wire_bytes
+            ]
+            for name in dark:
+                look.set_dark(name, True)
+            for name in long:
+                self.end_test(name, now)
+            if dark or long or look.board.owes_black:
+                last.append(look)
+        return last + self.removed
 
     def set_blackout(self, on: bool) -> None:
         self.blackout = on

@@ -58,7 +58,7 @@ def test_pixels_cut_off_a_strip_go_dark(start_daemon, dongle):
     daemon = lit(start_daemon, dongle, strip(pixels=2), frame=[LEVELS])
     daemon.reload(config(strip(), dongle=[dongle.table]))
     dongle.wait_for(FIRST)
-    assert [frame for frame in dongle.frames if len(frame[0]) == 6][-1] == [bytes(6)]
+    assert [frame for frame in dongle.frames if len(frame[0]) == 6][-1] == [FIRST + DARK]
 
 
 def test_a_new_chip_and_a_new_udp_port_take_effect(start_daemon, dongle):
@@ -143,9 +143,9 @@ async def test_a_reload_waits_for_a_half_arrived_frame_and_outlives_its_caller(b
     applied_at_once = bridge.show.apply
     pending = []
 
-    def apply(patch, now):
+    def apply(*arguments):
         pending.append(router.store.gates[0].arrived)
-        applied_at_once(patch, now)
+        applied_at_once(*arguments)
 
     bridge.show.apply = apply
     caller = asyncio.create_task(bridge.reload())

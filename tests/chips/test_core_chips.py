@@ -2,6 +2,9 @@
 
 import pytest
 
+from pixelwire.config import review
+from pixelwire.config.load import parse
+from pixelwire.render.model import light_strip
 from support.configs import config, strip
 from support.rig import Rig
 
@@ -33,8 +36,41 @@ def test_the_gain_word_follows_the_pixels(keys, word):
     assert wire(chip="sk9816", **keys) == "010203" + word
 
 
-def test_the_gain_word_stays_red_green_blue_under_another_order():
-    assert wire(chip="sk9816", order="GRB", gain=[15, 8, 4]) == "020103f840"
+@pytest.mark.parametrize(
+    ("keys", "expected"),
+    [
+        ({"order": "GRB", "gain": [15, 8, 4]}, "0201038f40"),
+        ({"order": "BRG", "gain": [15, 8, 4]}, "0301024f80"),
+        ({"order": "W", "pixels": 3, "gain": [7, 15, 15]}, "0102037770"),
+        ({"order": "RGX", "input_order": "RGB", "gain": [15, 8, 4]}, "010200f800"),
+    ],
+)
+def test_a_gain_goes_where_its_colour_does(keys, expected):
+    assert wire(chip="sk9816", **keys) == expected
+
+
+MIXED = {"pixels": None, "segment": [{"pixels": 1}, {"pixels": 1, "order": "GRB"}]}
+
+
+def test_colours_that_share_an_output_get_the_lowest_of_their_gains_and_a_warning():
+    keys = {"chip": "sk9816", "gain": [15, 8, 4]} | MIXED
+    assert wire(**keys).endswith("8840")
+    (warning,) = review.warnings(parse(config(strip(**keys))))
+    assert "put R and G on one output" in warning
+
+
+@pytest.mark.parametrize(
+    ("keys", "word"), [({"order": "W"}, "8880"), ({"order": "GRB"}, "2840"), (MIXED, "2240")]
+)
+def test_a_live_gain_goes_where_its_colour_does(keys, word):
+    rig = Rig(config(strip(chip="sk9816", gain_input={"universe": 1, "channel": 10}, **keys)))
+    rig.sacn(1, [0] * 9 + [8 * 16, 2 * 16, 4 * 16])
+    assert bytes(rig.wire()).hex().endswith(word)
+
+
+def test_the_model_reads_each_gain_back_to_its_colour():
+    (plan,) = parse(config(strip(chip="sk9816", order="BRG"))).strips
+    assert light_strip(plan, bytes.fromhex("000000 4f80")).gains[:3] == (15, 8, 4)
 
 
 def test_the_gain_word_is_sent_in_a_blackout_after_loss():

@@ -112,7 +112,7 @@ def test_a_longer_test_darkens_its_extra_pixels_when_it_ends():
     )
     rig.show.start_test("s", test)
     rig.wait(2)
-    assert rig.shown()[-3:] == [[255] * 12 + [255, 240], [0] * 12 + [255, 240], [0, 0, 0, 255, 240]]
+    assert rig.shown()[-4:] == [[*pixels, 255, 240] for pixels in ([255] * 12, [0] * 12, [0] * 12, [0] * 3)]
     with pytest.raises(BadInput, match="too long"):
         rig.show.start_test("s", TestPattern(pattern="solid", started=0, until=1, pixels=3000))
 

@@ -131,7 +131,7 @@ def test_a_dongle_that_has_not_confirmed_its_dimming_still_counts():
     strips = [strip(name, dongle=name, pixels=50, universe=n, supply="psu") for n, name in enumerate("de", 1)]
     rig = Rig(config(*strips, supply=[{"name": "psu", "amps": 1.0}]))
     rig.sacn(1, [255] * 150)
-    rig.show.looks["d"].shown = lambda: None
+    rig.show.looks["d"].board.confirm = lambda latched_at: None
     rig.sacn(1, [0] * 150)
     rig.sacn(2, [255] * 150)
     rig.wait(1)

@@ -85,7 +85,10 @@ class PtyDongle(Pty):
             intact = whole == message(kind, sequence, whole[8:-4])
             reply_kind, reply = self.on_message(kind, whole[8:-4]) if intact else (0x80, b"\1")
             if self.answering:
-                os.write(self.fd, message(reply_kind, sequence, reply))
+                self.reply(message(reply_kind, sequence, reply))
+
+    def reply(self, data):
+        os.write(self.fd, data)
 
     def on_message(self, kind, payload):
         if kind == 1:

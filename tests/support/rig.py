@@ -24,13 +24,16 @@ class Rig:
 
     def reload(self, text, path=None):
         self.show.apply(parse(text, path), self.now)
+        for look in self.show.removed:
+            while look.board.ports:
+                self._send_look(look.board.dongle.name, look)
         self._attach()
 
     def _attach(self):
         for name, look in self.show.looks.items():
             look.on_change = lambda name=name: self._changed.add(name)
             # As a worker does while frames stream, so that none goes unseen.
-            if not look.shares_supply:
+            if not look.board.shares_supply:
                 look.on_frame = lambda name=name: self._send(name)
             self._changed.add(name)
         self.render()
@@ -42,10 +45,12 @@ class Rig:
                 self._send(name)
 
     def _send(self, name):
-        look = self.show.looks[name]
         self._changed.discard(name)
+        self._send_look(name, self.show.looks[name])
+
+    def _send_look(self, name, look):
         self.on_frame(name, [bytes(port) for port in look.render(self.now)])
-        look.shown()
+        look.board.confirm(self.now)
 
     def on_frame(self, dongle, ports):
         self.frames[dongle].append(ports)

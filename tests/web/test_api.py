@@ -61,7 +61,7 @@ def test_a_pattern_keeps_to_the_power_budget(wired, dongle):
     served = wired(strip(pixels=100, supply="p"), supply=[{"name": "p", "amps": 1}])
     served.ask("POST", "/api/test", {"pattern": "solid", "colour": "white", "pixels": 200})
     wait_until(lambda: len(dongle.frames[-1][0]) == 600 and any(dongle.frames[-1][0]))
-    idle_ma = 100 * 2  # The budget knows of the configured pixels only. Others draw theirs, test or no test.
+    idle_ma = 200 * 2
     assert 900 < idle_ma + max(sum(port) / 255 * 9 for (port,) in dongle.frames) <= 1000
 
 

@@ -243,3 +243,18 @@ def test_the_page_says_when_the_bridge_has_gone_and_shows_no_old_colours(page, s
     served.stop()
     expect(page.get_by_text("The bridge does not answer")).to_be_visible()
     wait_for_colours(page, "s", (0, 0, 0))
+
+
+def test_the_user_says_that_an_absent_dongles_strips_are_switched_off(page, serve, dongle, tmp_path):
+    away = {"name": "porch", "device": str(tmp_path / "nothing")}
+    strips = strip(pixels=100, supply="p"), strip("t", dongle="porch", pixels=100, supply="p")
+    served = serve(config(*strips, dongle=[dongle.table, away], supply=[{"name": "p", "amps": 3.1}]))
+    served.send(1, [255] * 300)
+    page.goto(served.url)
+    expect(card(page, "s")).to_contain_text("Power reserved")
+    page.get_by_role("link", name="Outputs").click()
+    expect(card(page, "p")).to_contain_text("2.70 A is reserved")
+    press(page, "“porch” is switched off…")
+    press(page, "They are off")
+    dongle.wait_for([255] * 300)
+    expect(card(page, "p")).not_to_contain_text("reserved")

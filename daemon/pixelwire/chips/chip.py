@@ -1,7 +1,7 @@
 """What there is to know about a chip."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -42,7 +42,7 @@ class Timing(NamedTuple):
 
 @dataclass(frozen=True)
 class Gain:
-    """A current setting that travels with every frame."""
+    """A current setting that travels with every frame. Its first gain governs each chip's first output."""
 
     highest: int
     default: int
@@ -51,7 +51,6 @@ class Gain:
     word: Callable[[Sequence[int]], bytes]
     read: Callable[[bytes], Sequence[int]]  # The inverse, for modelling the chip.
     before_pixels: bool = False
-    order: str | None = None  # Of the colours in the word. None follows the pixels.
 
     def current_ma(self, gain: int) -> float:
         return self.base_ma + self.step_ma * gain
@@ -81,6 +80,23 @@ class Chip:
     header: bytes = b""
     trailer: bytes = b""
     needs_refresh: bool = False  # It starts a show of its own when data stops.
+
+    @property
+    def pixel_bytes(self) -> int:
+        return len(self.order) * self.bits // 8
+
+    def colours_by_output(self, stretches: Iterable[tuple[str, int]]) -> list[set[int]]:
+        """Which of COLOURS each output drives somewhere, given each stretch's order and LED count."""
+        outputs: list[set[int]] = [set() for _ in self.order]
+        at = 0
+        for order, leds in stretches:
+            for place, colour in enumerate((order * min(leds, len(outputs)))[: len(outputs)]):
+                if colour != UNUSED:
+                    outputs[(at + place) % len(outputs)].add(COLOURS.index(colour))
+            at += leds * len(order)
+        if at < len(outputs):  # A few white pixels, which do not fill one chip.
+            return [outputs[0]] * len(outputs)
+        return outputs
 
     def timing_faults(self, timing: Timing) -> list[str]:
         """Each way in which a waveform breaks this chip's limits."""

@@ -7,8 +7,8 @@ from pixelwire.chips.chip import ANY, Chip, Gain, Timing, Window
 
 
 def _sk9816_word(gains: Sequence[int]) -> bytes:
-    red, green, blue = gains
-    return bytes([red << 4 | green, blue << 4])
+    first, second, third = gains
+    return bytes([first << 4 | second, third << 4])
 
 
 def _sk9816_gains(word: bytes) -> Sequence[int]:
@@ -66,9 +66,7 @@ SK9816 = replace(
     period_ns=Window(1200),
     channel_ma=None,
     idle_ma=2.5,
-    gain=Gain(
-        highest=15, default=15, base_ma=1.75, step_ma=1.15, word=_sk9816_word, read=_sk9816_gains, order="RGB"
-    ),
+    gain=Gain(highest=15, default=15, base_ma=1.75, step_ma=1.15, word=_sk9816_word, read=_sk9816_gains),
 )
 WS2811 = Chip(
     name="ws2811",

@@ -59,7 +59,7 @@ def _strip_rate(frame_s: float, wire_s: float) -> str:
 
 
 def _strips(drivers: "list[Driver]") -> Rows:
-    from pixelwire.chips.chip import colours_in
+    from pixelwire.chips.chip import COLOURS
     from pixelwire.config.review import describe_input
 
     for driver in drivers:
@@ -74,7 +74,7 @@ def _strips(drivers: "list[Driver]") -> Rows:
                 first.order if is_whole else "",
                 strip.pixels,
                 describe_input(first) if is_whole else "",
-                ",".join(map(str, strip.gains[: len(colours_in(strip.chip.order))])) or "-",
+                ",".join(str(strip.gains[COLOURS.index(x)]) for x in strip.colours) if strip.gains else "-",
                 _strip_rate(frame_s, strip.chip.timing.wire_s(strip.wire_bytes)),
                 _amps(strip.worst_ma),
             )

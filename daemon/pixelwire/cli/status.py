@@ -35,7 +35,7 @@ def status(config: ConfigOption = None, url: UrlOption = None, as_json: JsonOpti
         print("\nNo source is sending.")
     _table(("Strip", "Dongle", "Port", "State"), _strips(state))
     _table(("Dongle", "Device", "State", "Rate", "Frames", "Skipped", "Errors"), _dongles(state))
-    _table(("Supply", "Drawn", "Asked", "Budget", "Output"), _supplies(state))
+    _table(("Supply", "Drawn", "Asked", "Budget", "Output", "Reserved"), _supplies(state))
     if cures := list(_cures(state)):
         print("", *map(printable, cures), "", "`pixelwire explain STRIP` says more.", sep="\n")
 
@@ -89,4 +89,6 @@ def _dongles(state: Any) -> Rows:
 def _supplies(state: Any) -> Rows:
     for each in state["supplies"]:
         amps = (f"{each[key]:.2f} A" for key in ("drawn_amps", "asked_amps", "budget_amps"))
-        yield each["name"], *amps, f"{each['share']:.0%}"
+        dongles = ", ".join(each.get("reserved_for", ()))  # An older daemon has no such key.
+        reserve = dongles and f"{each['reserved_amps']:.2f} A for {dongles}"
+        yield each["name"], *amps, f"{each['share']:.0%}", reserve

@@ -33,13 +33,23 @@ def test(
     blackout: Annotated[
         Switch | None, typer.Option(case_sensitive=False, help="Darken every strip, or end that.")
     ] = None,
+    switched_off: Annotated[
+        str | None,
+        typer.Option(metavar="DONGLE", help="This absent dongle's strips have no power: free their current."),
+    ] = None,
     config: ConfigOption = None,
     url: UrlOption = None,
 ) -> None:
     """Show a test pattern on a running daemon's strips, in place of the desk."""
     if (blackout and (strips or stop)) or ((blackout or stop) and (pattern or colour)):
         raise BadInput("give a pattern, --stop or --blackout, one at a time. Blackout is for all strips.")
+    if switched_off is not None and (strips or pattern or colour or stop or blackout):
+        raise BadInput("give --switched-off alone, with the name of a dongle.")
     client = Client(url, config)
+    if switched_off is not None:
+        client.ask("POST", "/api/switched-off", {"dongle": switched_off})
+        print(f'No current is reserved for dongle "{printable(switched_off)}" any more.')
+        return
     if blackout:
         client.ask("PUT", "/api/blackout", {"on": blackout == Switch.on})
         print(f"Blackout is {blackout}.")

@@ -3,8 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+from pixelwire.chips.chip import COLOURS
 from pixelwire.outputs.drivers import DRIVERS
-from pixelwire.patch.patch import Patch, Run
+from pixelwire.patch.patch import Patch, Run, StripPlan
 from pixelwire.patch.strips import Supply
 
 _MAX_OVERLAP_NOTES = 20
@@ -40,9 +41,21 @@ def warnings(patch: Patch) -> Iterator[str]:
             yield from (f'strip "{strip.name}": {warning}' for warning in driver.warnings(strip))
     enabled = {"sacn": patch.sacn.enabled, "artnet": patch.artnet.enabled, "ddp": patch.ddp.enabled}
     for strip in patch.strips:
+        yield from (f'strip "{strip.name}": {warning}' for warning in _gain_warnings(strip))
         heard = {protocol for protocol, on in enabled.items() if on and strip.accept.allows(protocol)}
         if any(not heard & _protocols_for(run) for run in strip.runs):
             yield f'strip "{strip.name}": no enabled protocol reaches its address, so it will stay dark.'
+
+
+def _gain_warnings(strip: StripPlan) -> Iterator[str]:
+    table = strip.table
+    if len(set(table.gain or table.current_ma or ())) < 2 and not table.gain_input:
+        return
+    for group in sorted({tuple(sorted(group)) for group in strip.gain_groups if len(group) > 1}):
+        colours = " and ".join(COLOURS[colour] for colour in group)
+        yield f"its segments put {colours} on one output of the chip, so they get their lowest gain."
+    if whites := [colour for colour in strip.colours if colour not in strip.chip.order]:
+        yield f"{strip.chip.name} has no gain of its own for {' or '.join(whites)}, which takes the first."
 
 
 def _protocols_for(run: Run) -> set[str]:

@@ -119,7 +119,8 @@ def _colour(look: Look, strip: StripLook, pixel: Pixel) -> Steps:
     if where.dimmer:
         yield "Dimmer", f"{look.gather.levels[where.dimmer.start] / 255:.0%}"
     if plan.table.supply:
-        yield "Power", f'supply "{plan.table.supply}" allows {look.loads[plan.table.supply][1].share:.0%}'
+        share = look.board.loads[plan.table.supply].limit.share
+        yield "Power", f'supply "{plan.table.supply}" allows {share:.0%}'
     if strip.dark:
         yield "Blackout", "on"
 
@@ -131,10 +132,11 @@ def _wire(look: Look, strip: StripLook, number: int, wire: bytes) -> tuple[bytes
     if number > plan.pixels:
         return b"", "past the end of the test pattern"
     pixel = find_pixel(showing.where, number)
-    header, step = len(plan.header_and_trailer(plan.gains)[0]), plan.chip.bits // 8
+    header, step = plan.body.start, plan.chip.bits // 8
     first, end = header + pixel.channels.start * step, header + pixel.channels.stop * step
     text = f"{wire[first:end].hex(' ').upper()} as {pixel.run.order} for {plan.chip.name}, from byte {first}"
     if plan.chip.gain:
-        gains = light_strip(plan, wire).gains[: len(plan.chip.order)]
+        lit = light_strip(plan, wire)
+        gains = (lit.gains[COLOURS.index(colour)] for colour in plan.colours)
         text += f", with gain {'/'.join(map(str, gains))}"
     return wire[first:end], text

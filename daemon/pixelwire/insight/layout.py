@@ -44,7 +44,7 @@ def _describe_wire(plan: StripPlan) -> Json:
     """How to read the port's bytes. A test may have another chip, order or length than the strip."""
     return {
         "bits": plan.chip.bits,
-        "header_bytes": len(plan.header_and_trailer(plan.gains)[0]),
+        "header_bytes": plan.body.start,
         "runs": _describe_runs(plan),
         "gain": _describe_gain(plan),
     }

@@ -145,9 +145,11 @@ def supplies(show: Show) -> list[Json]:
         {
             "name": name,
             "budget_amps": budget.budget_ma / 1000,
-            "drawn_amps": round(budget.drawn_ma / 1000, 3),
+            "drawn_amps": round(show.ledger.drawn_ma(name) / 1000, 3),
             "asked_amps": round(budget.asked_ma / 1000, 3),
             "share": round(budget.share, 3),
+            "reserved_amps": round(show.ledger.reserved_ma(name) / 1000, 3),
+            "reserved_for": sorted({board.dongle.name for board in show.ledger.reserved_for(name)}),
         }
         for name, budget in show.budgets.items()
     ]

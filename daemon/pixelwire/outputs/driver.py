@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, ClassVar
 
 from pixelwire.outputs.protocol import WireBytes
-from pixelwire.patch.dongle import VIRTUAL, Dongle
+from pixelwire.patch.dongle import VIRTUAL, Abilities, Dongle
 from pixelwire.patch.patch import StripPlan
 
 if TYPE_CHECKING:  # `check` uses drivers, and should not pay for importing asyncio.
@@ -35,8 +35,7 @@ class Driver(ABC):
         if strip.table.port > self.ports:
             yield "port", f"{kind} has no port {strip.table.port}. The highest is {self.ports}."
         if (excess := strip.wire_bytes - self.max_port_bytes) > 0:
-            chip_bytes = len(strip.chip.order) * strip.chip.bits // 8
-            fitting = (strip.chips * chip_bytes - excess) // chip_bytes
+            fitting = (strip.body_bytes - excess) // strip.chip.pixel_bytes
             yield (
                 "pixels",
                 f"too long: {kind} takes {self.max_port_bytes} bytes a port, which is {fitting} pixels of "
@@ -57,6 +56,14 @@ class Driver(ABC):
     @abstractmethod
     def frame_s(self) -> float:
         """The least time from one frame to the next."""
+
+    @abstractmethod
+    def abilities(self) -> Abilities:
+        """Once it has started."""
+
+    @abstractmethod
+    def latched_by(self, now: float, wire_s: float) -> float:
+        """When the strips surely show the frame that the dongle has just taken."""
 
     @abstractmethod
     def setup(self) -> object:

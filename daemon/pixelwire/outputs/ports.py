@@ -108,6 +108,14 @@ def locate(device: str) -> str:
     return found[0]
 
 
+def node_of(device: str) -> Path | None:
+    """What all spellings of one port have in common, if it is there. For an id it can block."""
+    try:
+        return Path(locate(device)).resolve(strict=True)
+    except (PortError, OSError, RuntimeError):
+        return None
+
+
 def open_device(device: str, baud: int) -> serial.Serial:
     """The port of a `device` setting. It can block, so the daemon calls it in a thread."""
     path = locate(device)

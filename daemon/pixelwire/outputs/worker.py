@@ -14,6 +14,7 @@ from pixelwire.outputs.driver import Driver, LinkFault
 from pixelwire.outputs.line import Line
 from pixelwire.outputs.virtual import VirtualDongle
 from pixelwire.patch.dongle import BY_ID, VIRTUAL
+from pixelwire.render.ledger import Ledger
 from pixelwire.render.look import Look
 from pixelwire.render.strip_look import Ports
 from pixelwire.threads import in_thread
@@ -36,8 +37,9 @@ _POLL_S = 0.005  # Reload and exit poll, so that frames need not signal anything
 
 
 class Worker:
-    def __init__(self, driver: Driver, look: Look) -> None:
+    def __init__(self, driver: Driver, look: Look, ledger: Ledger) -> None:
         self.driver = driver
+        self._ledger = ledger
         self.connected = False
         self.problem: str | None = None
         self.path: str | None = None
@@ -52,18 +54,15 @@ class Worker:
         self._rendered_at = 0.0
         self._ack_pending: Line | None = None  # Set while the task rests between a frame and its ACK.
         self._starts_left = 0
-        self._restart = False
         self._sleeper: asyncio.Future[None] | None = None
         self._alarm = Alarm(self._wake)
-        self.update(driver, look)
+        self.update(look)
 
-    def update(self, driver: Driver, look: Look) -> None:
+    def update(self, look: Look) -> None:
         """After a reload that leaves the device and its protocol as they were. The port stays open."""
-        self._restart |= driver.setup() != self.driver.setup()
-        self.driver.dongle, self.driver.strips = driver.dongle, driver.strips
-        self.look = look
+        self.look, self.driver.dongle = look, look.board.dongle
         look.on_change, look.on_frame = self._on_change, self._on_frame
-        needs_refresh = any(strip.chip.needs_refresh for strip in driver.strips)
+        needs_refresh = any(strip.chip.needs_refresh for strip in look.board.strips)
         self._refresh_s = FAST_REFRESH_S if needs_refresh else REFRESH_S
         self._on_change()
 
@@ -78,7 +77,7 @@ class Worker:
             self._on_change()
             return False
 
-        if self.look.has_look and self.look.ports:
+        if self.look.has_look and self.look.board.ports:
             await _poll(is_over, deadline)
         return self.frames > before
 
@@ -94,20 +93,26 @@ class Worker:
             await self._line.drain(deadline)
 
     async def run(self) -> None:
-        """Until it is cancelled. Nothing that goes wrong with one dongle reaches the others."""
+        """Until it is cancelled or done. Nothing that goes wrong with one dongle reaches the others."""
         try:
-            while True:
+            while not self._is_done():
                 began = time.monotonic()
                 try:
                     await self._try_device()
                 except Exception as error:
                     self._report(f"{type(error).__name__}. This is a bug in pixelwire", error)
-                await asyncio.sleep(began + RETRY_S - time.monotonic())
+                if not self._is_done():
+                    await asyncio.sleep(began + RETRY_S - time.monotonic())
         finally:
             self.connected = False
             self._alarm.cancel()
             if self.virtual:
                 self.virtual.close()
+
+    def _is_done(self) -> bool:
+        """A dongle that has left the file is served until its strips are dark."""
+        board = self.look.board
+        return not board.ports and board not in self._ledger.named.values()
 
     async def _try_device(self) -> None:
         device, seen = self.driver.dongle.device, None
@@ -131,7 +136,7 @@ class Worker:
         self._line = line = Line(port, self._on_change)
         try:
             self._starts_left = _STARTS_PER_OPEN
-            while self._starts_left:
+            while self._starts_left and not self._is_done():
                 self._starts_left -= 1
                 began = time.monotonic()
                 try:
@@ -141,23 +146,29 @@ class Worker:
                     await asyncio.sleep(began + RETRY_S - time.monotonic())
         finally:
             self._line, self._sending = None, False
+            self.look.board.lose()
             await line.close()
 
     async def _serve(self, line: Line) -> None:
-        self._restart, refusals = True, 0
-        while True:
-            if self._restart:
-                self._restart = False
-                await self.driver.start(line)
-                continue
+        board, refusals = self.look.board, 0
+        # Only once the dongle has said what it is can we tell which other ports it owes a black frame.
+        self.driver.strips = board.strips
+        await self.driver.start(line)
+        self._ledger.connect(board, self.driver.info.get("id", ""), self.driver.abilities(), self._is_here)
+        while not self._is_done():
+            if self.driver.strips is not board.plans:
+                setup, self.driver.strips = self.driver.setup(), board.plans
+                if self.driver.setup() != setup:
+                    await self.driver.start(line)
+                    continue
             look, self._changed, self._rendered_at = self.look, False, time.monotonic()
-            if not (look.has_look and look.ports and self._may_send()):
+            if not (look.has_look and board.ports and self._may_send()):
                 await line.read()  # Raises if the device has gone.
                 due = math.inf
             else:
                 self._sending = True
                 await self.driver.send(line, look.render(self._rendered_at))
-                if self.connected and not look.shares_supply:
+                if self.connected and not board.shares_supply:
                     self._ack_pending = line
                     try:
                         await self._rest(self._read_ack_by)
@@ -169,12 +180,12 @@ class Worker:
                     refusals += 1
                     await self._after_refusal(refusals)
                     continue
-                look.shown()
-                self.frames += 1
+                self._count_frame(time.monotonic())
                 refusals, due = 0, look.due
             if not self.connected:
                 self._announce()
-            await self._rest(partial(min, due, _on_tick(self._rendered_at, self._refresh_s)))
+            if not self._is_done():
+                await self._rest(partial(min, due, _on_tick(self._rendered_at, self._refresh_s)))
 
     def _on_frame(self) -> None:
         """While frames stream and the dongle keeps up, each leaves from here, and the task sleeps on."""
@@ -190,10 +201,19 @@ class Worker:
             self._on_change()
 
     def _render_next(self) -> Ports:
-        self.look.shown()
-        self.frames += 1
         self._rendered_at = time.monotonic()
+        self._count_frame(self._rendered_at)
         return self.look.render(self._rendered_at)
+
+    def _count_frame(self, now: float) -> None:
+        self.frames += 1
+        if (board := self.look.board).needs_accounting:
+            board.confirm(self.driver.latched_by(now, board.wire_s))
+
+    def _is_here(self, device: str) -> bool:
+        if device.startswith(BY_ID):
+            return device.removeprefix(BY_ID).strip().casefold() == self.driver.info.get("id", "").casefold()
+        return (node := ports.node_of(device)) is not None and node == ports.node_of(self.path or "")
 
     def _read_ack_by(self) -> float:
         return min(self.look.due, _on_tick(self._rendered_at, min(_ACK_READ_S, self._refresh_s)))
@@ -235,6 +255,7 @@ class Worker:
         problem = problem.removesuffix(".") + "."
         self.errors += self.connected
         self.connected = self._sending = False
+        self.look.board.lose()
         if problem != self.problem:
             self.problem = problem
             self._log(logging.ERROR if bug else logging.WARNING, f"{problem} Still trying.", bug)

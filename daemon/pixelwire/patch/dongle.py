@@ -1,6 +1,6 @@
 """The [[dongle]] table."""
 
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator
 
@@ -29,6 +29,14 @@ def _rgb_order(text: str) -> str:
     return order
 
 
+class Abilities(NamedTuple):
+    """Of the dongle that has answered. The defaults are for one that has yet to."""
+
+    ports: int = 2**16
+    max_port_bytes: int = 2**32
+    is_one_way: bool = False  # If so, it may drop a frame without a word, and pad one port to another.
+
+
 class Dongle(Table):
     name: Name
     device: Annotated[PathText, AfterValidator(_device)]
@@ -40,6 +48,11 @@ class Dongle(Table):
     firmware_order: Annotated[str, AfterValidator(_rgb_order)] | None = None
     firmware_pixels: Count | None = None
     dtr_rts: bool = True
+
+    @property
+    def place(self) -> tuple[str, str]:
+        """Where its board is found, whatever it is called. A virtual one has only its name."""
+        return self.device, self.name if self.device == VIRTUAL else ""
 
     @field_validator("protocol")
     @classmethod

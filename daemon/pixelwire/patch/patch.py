@@ -1,16 +1,18 @@
 """A configuration once it is checked: every name looked up and every default filled in."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
-from pixelwire.chips.chip import COLOURS, UNUSED, Chip
+from pixelwire.chips.chip import COLOURS, UNUSED, Chip, colours_in
 from pixelwire.patch.address import Address, Span
 from pixelwire.patch.dongle import Dongle
 from pixelwire.patch.network import Artnet, Ddp, Sacn, Web
 from pixelwire.patch.strips import Matrix, Strip, Supply
+
+T = TypeVar("T")
 
 DARK = -1  # In a pixel map: an LED that no input pixel feeds.
 
@@ -85,6 +87,10 @@ class StripPlan:
     runs: tuple[Run, ...]
     gains: tuple[int, ...] = ()  # For each of COLOURS; empty on a chip without a gain.
 
+    def __post_init__(self) -> None:
+        if self.gains:  # No colour gets more current than it was given.
+            object.__setattr__(self, "gains", self.share_gains(self.gains, min))
+
     @property
     def name(self) -> str:
         return self.table.name
@@ -98,6 +104,10 @@ class StripPlan:
         return sum(run.pixels for run in self.runs)
 
     @property
+    def colours(self) -> str:
+        return colours_in("".join(run.order for run in self.runs))
+
+    @cached_property
     def chips(self) -> int:
         """How many chips are chained. With order "W", one chip drives several white pixels."""
         return -(-sum(run.leds * len(run.order) for run in self.runs) // len(self.chip.order))
@@ -107,16 +117,43 @@ class StripPlan:
         return self.chips * len(self.chip.order)
 
     @property
+    def body_bytes(self) -> int:
+        return self.chips * self.chip.pixel_bytes
+
+    @cached_property
+    def body(self) -> slice:
+        """Where the pixels lie in a frame."""
+        start = len(self.header_and_trailer(self.gains)[0])
+        return slice(start, start + self.body_bytes)
+
+    @cached_property
     def wire_bytes(self) -> int:
-        return self.channels * self.chip.bits // 8 + sum(map(len, self.header_and_trailer(self.gains)))
+        return self.body_bytes + sum(map(len, self.header_and_trailer(self.gains)))
+
+    @cached_property
+    def _outputs(self) -> list[set[int]]:
+        return self.chip.colours_by_output((run.order, run.leds) for run in self.runs)
+
+    @cached_property
+    def gain_groups(self) -> list[set[int]]:
+        """For each of COLOURS, those that must have its gain, as segments of mixed orders share an output."""
+        groups = [{colour} for colour in range(len(COLOURS))]
+        for output in self._outputs:
+            joined = {member for colour in output for member in groups[colour]}
+            for colour in joined:
+                groups[colour] = joined
+        return groups
+
+    def share_gains(self, values: Sequence[T], pick: Callable[[Iterable[T]], T]) -> tuple[T, ...]:
+        """Gives the colours of each gain group one value."""
+        return tuple(pick(values[colour] for colour in group) for group in self.gain_groups)
 
     def header_and_trailer(self, gains: Sequence[int]) -> tuple[bytes, bytes]:
         """The bytes before and after the pixels."""
         gain = self.chip.gain
         if gain is None:
             return self.chip.header, self.chip.trailer
-        order = gain.order or self.runs[0].order.ljust(len(self.chip.order), "W")
-        word = gain.word([0 if colour == UNUSED else gains[COLOURS.index(colour)] for colour in order])
+        word = gain.word([max((gains[colour] for colour in output), default=0) for output in self._outputs])
         return (word, b"") if gain.before_pixels else (b"", word)
 
     def full_ma(self, gains: Sequence[int]) -> tuple[float, ...] | None:
@@ -135,10 +172,15 @@ class StripPlan:
     @property
     def worst_ma(self) -> float | None:
         """With every LED at full level, before brightness and limiting."""
-        full, idle = self.full_ma(self.gains), self.idle_ma
-        if full is None or idle is None:
+        light, idle = self.light_ma, self.idle_ma
+        return None if light is None or idle is None else idle + light
+
+    @property
+    def light_ma(self) -> float | None:
+        """The same, above idle."""
+        if (full := self.full_ma(self.gains)) is None:
             return None
-        return idle + sum(
+        return sum(
             run.pixels * full[COLOURS.index(colour)]
             for run in self.runs
             for colour in run.order.replace(UNUSED, "")

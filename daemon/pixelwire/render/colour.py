@@ -46,7 +46,7 @@ class Shader:
         brightness = np.array([run.brightness for run in plan.runs])
         self.brightness: tuple[float, ...] = (1.0,) * len(COLOURS)
         if plan.table.dimming == "current":
-            highest = brightness.max(axis=0)
+            highest = np.array(plan.share_gains(brightness.max(axis=0).tolist(), max))
             self.brightness = tuple(highest.tolist())
             brightness = (brightness / np.where(highest, highest, 1)) ** (1 / plan.table.chip_gamma)
         self._factor = uniform(self._per_channel(brightness * [run.white_balance for run in plan.runs]))

@@ -19,7 +19,8 @@ class Drive(NamedTuple):
 
 
 class Dimmer:
-    def __init__(self, plan: StripPlan, shader: Shader) -> None:
+    def __init__(self, plan: StripPlan, shader: Shader, margin: float) -> None:
+        self._margin = margin
         self._plan = plan
         self._shader = shader
         self._gain = plan.chip.gain if plan.table.dimming == "current" else None
@@ -83,4 +84,5 @@ class Dimmer:
         """Above idle. Taking the chip as linear overestimates, which is the safe side."""
         full_ma = self._plan.full_ma(drive.gains) or ()
         scales = drive.scales if len(drive.scales) > 1 else drive.scales * len(sums)
-        return sum(a * b * c for a, b, c in zip(sums, scales, full_ma, strict=False)) / self._shader.full
+        total = sum(a * b * c for a, b, c in zip(sums, scales, full_ma, strict=False))
+        return total * self._margin / self._shader.full

@@ -2,11 +2,12 @@
 
 import itertools
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 
 from pixelwire.mapping.gather import Gather
 from pixelwire.patch.patch import StripPlan
-from pixelwire.render.power import Budget, Limit, Load
+from pixelwire.render.board import Board
+from pixelwire.render.load import Limit
 from pixelwire.render.strip_look import FADE_STEP_S, FASTEST_STEP_S, Ports, StripLook
 from pixelwire.render.table_look import TableLook
 from pixelwire.render.test_pattern import TestPattern, TestPatternLook
@@ -16,7 +17,7 @@ _NO_LIMIT = Limit()
 
 
 class Look:
-    def __init__(self, plans: Sequence[StripPlan], store: Store, budgets: Mapping[str, Budget]) -> None:
+    def __init__(self, plans: Sequence[StripPlan], store: Store, board: Board) -> None:
         self.on_change: Callable[[], None] = lambda: None
         self.on_frame: Callable[[], None] = lambda: self.on_change()  # For a change that is a new frame.
         self.gather = Gather(plans, store)
@@ -32,17 +33,14 @@ class Look:
         self.has_look = all(plan.table.on_exit == "blackout" for plan in plans) or any(
             plan.chip.needs_refresh for plan in plans
         )
-        self.loads = {
-            name: (budgets[name], Load(self._prepare_waiting, lambda: self.on_change()))
-            for name in dict.fromkeys(plan.table.supply for plan in plans)
-            if name is not None
-        }
-        for budget, load in self.loads.values():
-            budget.loads.append(load)
+        self.board = board
+        board.refresh, board.wake = self._prepare_waiting, self._wake
+        self._supplies = list(dict.fromkeys(plan.table.supply for plan in plans if plan.table.supply))
         self._working: list[StripLook | TableLook] = []
         self._tables: dict[tuple[StripLook, ...], TableLook] = {}
         self._prepared = False
         self._moving = False  # Whether the light itself changes with time.
+        self._address()
         self._sort_strips()
 
     def carry_over(self, earlier: "Look") -> None:
@@ -50,8 +48,6 @@ class Look:
         self.gather.carry_over(earlier.gather)
         self.has_look |= earlier.has_look
         self.skipped = earlier.skipped
-        for name in self.loads.keys() & earlier.loads.keys():
-            self.loads[name][1].committed_ma = earlier.loads[name][1].committed_ma
         for name, look in earlier.tests.items():
             if name in self.strips and self.strips[name].plan == earlier.strips[name].plan:
                 self.set_test(name, look.test)
@@ -69,36 +65,24 @@ class Look:
         self.on_frame()
 
     def render(self, now: float) -> Ports:
-        self.waiting, self.due = False, math.inf
+        """The next frame. Once the dongle has taken it, the board must be told."""
+        self.waiting, self.due, board = False, math.inf, self.board
+        if not board.is_live:
+            board.go_live()
         if self.tests:
             self._end_tests(now)
-        if not self._working:
+        if self._working:
+            self._write(now)
+        if not board.needs_accounting:
             return self.ports
-        if not self._prepared or self._moving:
-            self._prepare(now)
-        limits = {name: budget.allot(load, now) for name, (budget, load) in self.loads.items()}
-        for strip in self._working:
-            strip.write(limits[strip.supply] if strip.supply else _NO_LIMIT, self.ports)
-            self.due = min(self.due, now + FASTEST_STEP_S if strip.is_dithering else strip.due)
-        for name, (budget, load) in self.loads.items():
-            budget.sent(load, sum(strip.sent_ma for strip in self._working if strip.supply == name))
-            if budget.releasing and load.demand_ma:
-                self.due = min(self.due, now + FADE_STEP_S)
-        return self.ports
-
-    @property
-    def shares_supply(self) -> bool:
-        """If so, other dongles may be waiting for `shown`."""
-        return bool(self.loads) and any(len(budget.loads) > 1 for budget, _ in self.loads.values())
-
-    def shown(self) -> None:
-        """The dongle has begun to send the last rendered frame."""
-        for budget, load in self.loads.values():
-            budget.shown(load)
+        frame = board.book(self.ports, {port: strip.sent_ma for port, strip in self._showing.items()}, now)
+        self.due = min(self.due, board.due)
+        return frame
 
     def set_test(self, name: str, test: TestPattern) -> None:
         self.tests[name] = TestPatternLook(test, self.strips[name].plan)
         self.tests[name].dark = self.strips[name].dark
+        self._address()
         self._changed()
 
     def set_dark(self, name: str, dark: bool) -> None:
@@ -109,20 +93,38 @@ class Look:
 
     def _changed(self) -> None:
         self._sort_strips()
-        self.has_look, self._prepared = True, False
+        self._prepared = False
+        self._wake()
+
+    def _wake(self) -> None:
+        self.has_look = True
         self.on_change()
 
+    def _write(self, now: float) -> None:
+        if not self._prepared or self._moving:
+            self._prepare(now)
+        limits = {}
+        for name in self._supplies:
+            budget, load = self.board.budgets[name], self.board.loads[name]
+            limits[name] = budget.allot(load, now)
+            if budget.releasing and load.demand_ma:
+                self.due = now + FADE_STEP_S
+        for strip in self._working:
+            strip.write(limits[strip.supply] if strip.supply else _NO_LIMIT, self.ports)
+            self.due = min(self.due, now + FASTEST_STEP_S if strip.is_dithering else strip.due)
+
     def _end_tests(self, now: float) -> None:
-        for name, look in list(self.tests.items()):
-            if now < look.test.until:
-                continue
-            # Pixels past the strip's own length get one black frame, since nothing will reach them again.
-            if look.plan.wire_bytes > self.strips[name].plan.wire_bytes and not look.dark:
-                look.dark = True
-            else:
+        if ended := [name for name, look in self.tests.items() if now >= look.test.until]:
+            for name in ended:
                 del self.tests[name]
-                self._sort_strips()
+            self._address()
+            self._sort_strips()
             self._prepared = False
+
+    def _address(self) -> None:
+        showing = self.strips | self.tests
+        self._showing = {strip.plan.table.port: strip for strip in showing.values()}
+        self.board.address([(self.strips[name].plan, strip.plan) for name, strip in showing.items()])
 
     def _sort_strips(self) -> None:
         def kind(strip: StripLook) -> tuple[bool, bool, str | None]:
@@ -150,5 +152,5 @@ class Look:
         for strip in self._working:
             strip.prepare(now)
         self._prepared, self._moving = True, any(strip.due < math.inf for strip in self._working)
-        for name, (_, load) in self.loads.items():
-            load.demand_ma = sum(strip.demand_ma for strip in self._working if strip.supply == name)
+        for name in self._supplies:
+            self.board.loads[name].demand_ma = sum(x.demand_ma for x in self._working if x.supply == name)

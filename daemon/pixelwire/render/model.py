@@ -35,9 +35,11 @@ def light_up(chip: Chip, wire: bytes | memoryview, orders: list[tuple[str, int]]
         size = len(gain.word([0] * len(chip.order)))
         before, after = (size, 0) if gain.before_pixels else (0, size)
         word = (data[:size] if gain.before_pixels else data[-size:]).ljust(size, b"\0")
-        order = gain.order or (orders[0][0] if orders else chip.order)
-        read = dict(zip(order, gain.read(word), strict=False))
-        gains = tuple(read.get(colour, 0) for colour in COLOURS)
+        outputs = chip.colours_by_output(orders or [(chip.order, 1)])
+        read = {
+            colour: each for output, each in zip(outputs, gain.read(word), strict=True) for colour in output
+        }
+        gains = tuple(read.get(colour, 0) for colour in range(len(COLOURS)))
     body = data[before : max(len(data) - after, 0)]
     step = chip.bits // 8
     values = np.frombuffer(body, f">u{step}", len(body) // step) / (2**chip.bits - 1)

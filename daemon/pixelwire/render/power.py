@@ -1,86 +1,79 @@
-"""Keeps the strips of one supply within its budget, though their dongles show frames at different moments."""
+"""Shares one supply's budget among its strips, whichever dongles they are on."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Mapping
 
-# A limited look aims a little low. That leaves room for rounding, and for one dongle to brighten while
+from pixelwire.render.load import Limit, Load
+
+# A limited look aims a little low. That leaves room for rounding, and for one strip to brighten while
 # another has yet to dim.
 _AIM = 0.97
 _RELEASE_DOUBLING_S = 0.5
 _LONGEST_STEP_S = 0.05  # A look that has stood still lets go no faster than a moving one.
 _NOTICEABLE = 0.02
-_ROUNDING = 1 + 1e-11  # A budget of exactly the worst case must not limit, nor a limited look pass it.
-
-
-class Limit(NamedTuple):
-    """As shares of what the strips ask for."""
-
-    share: float = 1.0
-    ceiling: float = math.inf  # After rounding.
-
-
-@dataclass(eq=False)
-class Load:
-    """One dongle's strips on one supply. Currents are above idle."""
-
-    refresh: Callable[[float], None]  # Brings demand_ma up to date.
-    wake: Callable[[], None]  # Asks for another frame.
-    demand_ma: float = 0
-    sent_ma: float = 0
-    committed_ma: float = 0  # The most that its strips may be drawing, until the dongle confirms a frame.
-    share: float = 1.0
-    squeezed: bool = False  # It got less than its part, since others have yet to dim.
+_HOLD_S = 5.0  # How long a look from an earlier run may take most of the light from a live one.
+_ROUNDING_MA = 1e-7  # A budget of exactly the worst case must not limit.
 
 
 class Budget:
+    """`allot` says how bright the look can be once it has settled, and `admit` guards the way there."""
+
     def __init__(self, budget_ma: float, idle_ma: float) -> None:
         self.budget_ma = budget_ma
         self.idle_ma = idle_ma
+        self.room_ma = budget_ma - idle_ma
         self.loads: list[Load] = []
+        self.eased_share = 1.0  # Falls at once and rises gently. Reserves do not lower it.
         self.share = 1.0
         self.releasing = False
         self._updated = -math.inf
-
-    @property
-    def drawn_ma(self) -> float:
-        return self.idle_ma + sum(load.sent_ma for load in self.loads)
+        self._hold_until = math.inf
 
     @property
     def asked_ma(self) -> float:
-        return self.idle_ma + sum(load.demand_ma for load in self.loads)
+        return self.idle_ma + sum(
+            each.demand_ma + each.further_idle_ma for each in self.loads if each.is_live
+        )
 
     def allot(self, load: Load, now: float) -> Limit:
-        others = [other for other in self.loads if other is not load]
-        for other in others:
-            other.refresh(now)
-        room_ma = self.budget_ma - self.idle_ma
-        demand_ma = sum(each.demand_ma for each in self.loads)
-        target = 1.0 if demand_ma <= room_ma * _ROUNDING else _AIM * room_ma / demand_ma
+        demand_ma, spare_ma = 0.0, self.room_ma
+        for each in self.loads:
+            spare_ma -= each.further_idle_ma
+            if each.is_live:
+                each.refresh(now)
+                demand_ma += each.demand_ma
+            else:
+                spare_ma -= each.held_ma
+        spare_ma = max(spare_ma, 0)
+        target = _fitting_share(demand_ma, self.room_ma)
         growth = 2 ** (min(now - self._updated, _LONGEST_STEP_S) / _RELEASE_DOUBLING_S)
-        self.share, self._updated = min(target, max(self.share, 1e-4) * growth), now
-        self.releasing = self.share < target * (1 - 1e-9)
+        self.eased_share, self._updated = min(target, max(self.eased_share, 1e-4) * growth), now
+        self.releasing = self.eased_share < target * (1 - 1e-9)
+        self.share = share = min(self.eased_share, _fitting_share(demand_ma, spare_ma))
 
-        free_ma = max(room_ma - sum(other.committed_ma for other in others), 0)
-        ceiling = free_ma / load.demand_ma if load.demand_ma else math.inf
-        ceiling = ceiling * _ROUNDING if ceiling * _ROUNDING >= 1 else ceiling / _ROUNDING
-        load.share, load.squeezed = min(self.share, ceiling), ceiling < self.share
-        for other in others:
-            if (
-                other.demand_ma
-                and not other.squeezed
-                and abs(other.share - self.share) > _NOTICEABLE * self.share
-            ):
-                other.wake()
-        return Limit(load.share, ceiling if self.share == 1 else min(ceiling, self.share / _AIM))
+        ceiling = (spare_ma + _ROUNDING_MA) / demand_ma if demand_ma else math.inf
+        load.limit = Limit(share, ceiling if share == 1 else min(ceiling, share / _AIM))
+        self._hold_until = min(self._hold_until, now + _HOLD_S) if share < self.eased_share / 2 else math.inf
+        for each in self.loads:
+            if not each.is_live:
+                if each.held_ma and now >= self._hold_until:
+                    each.wake()
+            elif each.demand_ma and abs(each.limit.share - share) > _NOTICEABLE * share:
+                each.wake()
+        return load.limit
 
-    def sent(self, load: Load, current_ma: float) -> None:
-        load.sent_ma, load.committed_ma = current_ma, max(load.committed_ma, current_ma)
+    def admit(self, load: Load, wanted_ma: Mapping[int, float], now: float) -> dict[int, float]:
+        """Books a frame, and gives a share for each port that must wait for current."""
+        free_ma = self.room_ma + 2 * _ROUNDING_MA
+        for each in self.loads:
+            free_ma -= each.further_idle_ma + (0 if each is load else each.most_ma(now))
+        if shares := load.admit(wanted_ma, free_ma):
+            for each in self.loads:
+                is_behind = each.demand_ma and each.limit.ceiling > load.limit.ceiling
+                if each.is_live and (is_behind or each.needs_repeat):
+                    each.wake()
+        return shares
 
-    def shown(self, load: Load) -> None:
-        if load.sent_ma < load.committed_ma:
-            load.committed_ma = load.sent_ma
-            for other in self.loads:
-                if other.squeezed:
-                    other.wake()
+
+def _fitting_share(demand_ma: float, room_ma: float) -> float:
+    return 1.0 if demand_ma <= room_ma + _ROUNDING_MA else _AIM * room_ma / demand_ma

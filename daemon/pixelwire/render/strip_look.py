@@ -9,7 +9,8 @@ from pixelwire.chips.chip import COLOURS, colours_in
 from pixelwire.mapping.gather import Gather, StripGather
 from pixelwire.render.colour import Light, Shader, is_neutral
 from pixelwire.render.dimming import Dimmer, Drive
-from pixelwire.render.power import Limit
+from pixelwire.render.load import Limit
+from pixelwire.render.port import Wire
 from pixelwire.render.quantise import Quantiser
 
 FADE_STEP_S = 0.01
@@ -18,7 +19,7 @@ FASTEST_STEP_S = 0.002
 _LONGEST_BLEND_S = 0.1  # Frames further apart are cues, not a movement.
 _LEAST_USE = 0.95  # Of a limited strip's part of the budget.
 
-Ports = list[bytes | memoryview]
+Ports = list[Wire]
 
 
 def is_within(limit: Limit, sent_ma: float, demand_ma: float, aim_ma: float) -> bool:
@@ -28,6 +29,8 @@ def is_within(limit: Limit, sent_ma: float, demand_ma: float, aim_ma: float) -> 
 
 class StripLook:
     """`prepare` works out the light and what it would draw. `write` limits and rounds it."""
+
+    _margin = 1.0  # What the estimate of its current is multiplied by.
 
     def __init__(self, gather: Gather, strip: StripGather) -> None:
         self.plan = plan = strip.plan
@@ -83,7 +86,7 @@ class StripLook:
 
     @cached_property
     def _dimmer(self) -> Dimmer:
-        return Dimmer(self.plan, self._shader)
+        return Dimmer(self.plan, self._shader, self._margin)
 
     @cached_property
     def _quantiser(self) -> Quantiser:
@@ -126,8 +129,10 @@ class StripLook:
                 steps = self._quantiser.spread(light)
                 self.sent_ma = self._drawn_ma(steps, drive)
         header, trailer = self.plan.header_and_trailer(drive.gains)
-        body = steps.astype(">u2" if self.plan.chip.bits == 16 else np.uint8).tobytes()
-        ports[self.plan.table.port - 1] = header + body + trailer
+        ports[self.plan.table.port - 1] = header + self._encode(steps) + trailer
+
+    def _encode(self, steps: Light) -> bytes:
+        return steps.astype(">u2" if self.plan.chip.bits == 16 else np.uint8).tobytes()
 
     def _drawn_ma(self, steps: Light, drive: Drive) -> float:
         return self._dimmer.current_ma(self._dimmer.sums(steps), Drive(drive.gains, (1.0,)))
@@ -137,13 +142,14 @@ class StripLook:
         if self.where.dimmer:
             self.dim = int(levels[self.where.dimmer.start]) / 255
         if self.where.gains and gain:
-            asked = dict(
-                zip(colours_in(self.plan.chip.order), levels[self.where.gains].tolist(), strict=True)
-            )
-            self.gains = tuple(
-                min(asked.get(colour, 0) * (gain.highest + 1) // 256, ceiling)
+            slots = levels[self.where.gains].tolist()
+            asked = dict(zip(colours_in(self.plan.chip.order), slots, strict=True))
+            # As with `gain`, a white on a chip without one takes the first.
+            gains = [
+                min(asked.get(colour, slots[0]) * (gain.highest + 1) // 256, ceiling)
                 for colour, ceiling in zip(COLOURS, self.plan.gains, strict=True)
-            )
+            ]
+            self.gains = self.plan.share_gains(gains, min)
 
     def _blend(self, now: float) -> Light:
         """Reaches each frame when the next is due, so it runs one frame behind the sender."""

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from pixelwire.chips.chip import COLOURS
 from pixelwire.mapping.gather import Gather
 from pixelwire.render.colour import Light, curves, uniform
-from pixelwire.render.power import Limit
+from pixelwire.render.load import Limit
 from pixelwire.render.strip_look import Ports, StripLook, is_within
 
 _LEVELS = 256
@@ -36,7 +36,8 @@ class TableLook:
 
     def __init__(self, gather: Gather, strips: Sequence[StripLook]) -> None:
         self.supply = strips[0].supply
-        self.demand_ma = self.sent_ma = 0.0
+        self.demand_ma = 0.0
+        self._demands_ma = [0.0] * len(strips)
         self._strips = strips
         start = strips[0].where.wire.start
         self._levels = gather.levels[start : strips[-1].where.wire.stop]
@@ -44,6 +45,7 @@ class TableLook:
             (strip.plan.table.port - 1, slice(strip.where.wire.start - start, strip.where.wire.stop - start))
             for strip in strips
         ]
+        self._part_starts = np.array([part.start for _, part in self._parts])
         tables, numbers, full_ma = _sort_channels(strips)
         # As narrow as can be, since fetching them takes longer than the look-up. One table needs none.
         narrow = np.min_scalar_type(len(tables) * _LEVELS)
@@ -62,19 +64,24 @@ class TableLook:
 
     def prepare(self, now: float) -> None:
         self._now, self._unlimited = now, self._look_up(self._unlimited_table)
-        self.demand_ma = self._current_ma(self._unlimited) if self.supply else 0
+        if self.supply:
+            self._demands_ma = self._currents_ma(self._unlimited)
+            self.demand_ma = sum(self._demands_ma)
 
     def write(self, limit: Limit, ports: Ports) -> None:
-        wire, self.sent_ma = self._unlimited, self.demand_ma
+        wire, sent_ma = self._unlimited, self._demands_ma
         if limit.share < 1:
             wire = self._look_up(self._table(limit.share))
-            self.sent_ma = self._current_ma(wire)
-            if not is_within(limit, self.sent_ma, self.demand_ma, self.demand_ma * limit.share):
+            sent_ma = self._currents_ma(wire)
+            if not is_within(limit, sum(sent_ma), self.demand_ma, self.demand_ma * limit.share):
                 self._write_each(limit, ports)
                 return
         data = wire.data
         for port, part in self._parts:
             ports[port] = data[part]
+        if self.supply:
+            for strip, current_ma in zip(self._strips, sent_ma, strict=True):
+                strip.sent_ma = current_ma
 
     def _table(self, share: float) -> Bytes:
         table: Bytes = (self._light * share + self._fixed).astype(np.uint8)
@@ -88,10 +95,12 @@ class TableLook:
             wire = table.take(self._starts + self._levels, mode="clip")
         return wire
 
-    def _current_ma(self, wire: Bytes) -> float:
+    def _currents_ma(self, wire: Bytes) -> list[float]:
+        """Of each strip."""
         if isinstance(self._step_ma, float):
-            return int(np.add.reduce(wire, dtype=np.uint32)) * self._step_ma
-        return float(self._step_ma.dot(wire))
+            totals = np.add.reduceat(wire, self._part_starts, dtype=np.uint32) * self._step_ma
+            return list(totals.tolist())
+        return [float(self._step_ma[part].dot(wire[part])) for _, part in self._parts]
 
     def _write_each(self, limit: Limit, ports: Ports) -> None:
         """A table rounds all channels alike, which at low levels is too coarse for a budget."""
@@ -102,7 +111,6 @@ class TableLook:
         scale = self.demand_ma / sum(strip.demand_ma for strip in self._strips)
         for strip in self._strips:
             strip.write(Limit(min(limit.share * scale, 1), limit.ceiling * scale), ports)
-        self.sent_ma = sum(strip.sent_ma for strip in self._strips)
 
 
 def _sort_channels(strips: Sequence[StripLook]) -> tuple[list[_Settings], NDArray[np.intp], Light]:

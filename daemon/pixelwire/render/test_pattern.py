@@ -6,6 +6,7 @@ from pixelwire.chips.chip import Chip
 from pixelwire.mapping.gather import Gather
 from pixelwire.patch.address import Address
 from pixelwire.patch.patch import Run, StripPlan
+from pixelwire.render.colour import Light
 from pixelwire.render.patterns import BLACK, PATTERNS, WHITE, Colour, solid
 from pixelwire.render.strip_look import StripLook
 from pixelwire.universes.store import Store
@@ -54,8 +55,10 @@ class TestPattern:
                 )
             )
             offset += run.pixels * plain[-1].input_width
-        table = strip.table.model_copy(update=_DESK_KEYS)
-        return replace(strip, table=table, chip=self.chip or strip.chip, runs=tuple(plain))
+        chip = self.chip or strip.chip
+        dimming = strip.table.dimming if chip.bits == strip.chip.bits else "levels"
+        table = strip.table.model_copy(update=_DESK_KEYS | {"dimming": dimming})
+        return replace(strip, table=table, chip=chip, runs=tuple(plain))
 
 
 class TestPatternLook(StripLook):
@@ -69,6 +72,16 @@ class TestPatternLook(StripLook):
         super().__init__(gather, gather.strips[0])
         self._always_works = True
         self._white_only = not set("RGB") & set(self.plan.runs[0].order)
+        self._tries_bits = self.plan.chip.bits != strip.chip.bits
+        if self._tries_bits and (full_ma := self.plan.full_ma(self.gains)):
+            # The strip may read each byte as a level of its own, and under any of the gains.
+            self._margin = self.plan.chip.bits / 8 * max(full_ma) / (min(full_ma) or 1)
+
+    def _encode(self, steps: Light) -> bytes:
+        """A low byte that equals its high byte is no brighter on a strip that has 8 bits."""
+        return super()._encode(
+            steps // 257 * 257 if self._tries_bits and self.plan.chip.bits == 16 else steps
+        )
 
     def prepare(self, now: float) -> None:
         test, count = self.test, self.plan.pixels

@@ -19,7 +19,7 @@ from pixelwire.errors import BadInput
 from pixelwire.insight import status
 from pixelwire.insight.explain import explain
 from pixelwire.insight.snapshot import Snapshots
-from pixelwire.patch.fields import Table
+from pixelwire.patch.fields import Name, Table
 
 log = logging.getLogger(__name__)
 
@@ -30,6 +30,10 @@ _UPLOAD_S = 300.0
 
 class BlackoutRequest(Table):
     on: bool
+
+
+class SwitchedOffRequest(Table):
+    dongle: Name
 
 
 class Api:
@@ -48,6 +52,7 @@ class Api:
             web.post("/api/test", self._start_test),
             web.delete("/api/test", self._stop_test),
             web.put("/api/blackout", self._blackout),
+            web.post("/api/switched-off", self._switched_off),
             web.get("/api/config", self._config),
             web.patch("/api/config", self._edit),
             web.post("/api/import/xlights", self._import),
@@ -89,6 +94,12 @@ class Api:
         self._bridge.show.set_blackout(on)
         log.info("Blackout is %s, from %s.", "on" if on else "off", request.remote)
         return await self._overrides()
+
+    async def _switched_off(self, request: web.Request) -> web.Response:
+        dongle = (await _body(request, SwitchedOffRequest)).dongle
+        self._bridge.show.ledger.switch_off(dongle)
+        log.info('The strips of dongle "%s" are switched off, says %s.', dongle, request.remote)
+        return web.json_response(await self._snapshots.take(["supplies"]))
 
     async def _overrides(self) -> web.Response:
         return web.json_response(await self._snapshots.take(["tests"]))

@@ -29,6 +29,7 @@ _METRICS = {
         (_GAUGE, "supply_budget_amperes", "The supply's budget.", "budget_amps"),
         (_GAUGE, "supply_drawn_amperes", "Estimated current after limiting.", "drawn_amps"),
         (_GAUGE, "supply_asked_amperes", "Estimated current before limiting.", "asked_amps"),
+        (_GAUGE, "supply_reserved_amperes", "Current kept for strips that get no frames.", "reserved_amps"),
     ),
 }
 

@@ -70,6 +70,16 @@ def test_each_protocol_lights_refreshes_returns_and_goes_dark(start_daemon, boar
     assert "firmware Awa driver 11" in daemon.log
 
 
+def test_pixels_that_a_reload_cuts_off_go_dark_on_each_protocol(start_daemon, boards):
+    daemon = start_daemon(one_strip_each(boards))
+    daemon.send("sacn", packets.sacn(1, LEVELS))
+    wait_for_all(boards, GRB)
+    daemon.reload(one_strip_each(boards).replace("pixels = 100", "pixels = 90"))
+    cut = GRB[:270] + bytes(30)
+    wanted = dict.fromkeys(boards, cut) | {"pixelblaze": {0: cut}}
+    wait_until(lambda: all(wanted[name] in board.firmware.shown for name, board in boards.items()))
+
+
 def light(start_daemon, board):
     daemon = start_daemon(one_strip_each({board.table["name"]: board}))
     daemon.send("sacn", packets.sacn(1, LEVELS))

@@ -159,12 +159,12 @@ def test_nothing_follows_a_gain_word_even_where_it_cannot_be_exact(protocol, key
     assert model.feed(frame.data).shown == [{0: wanted} if protocol == "pixelblaze" else wanted]
 
 
-@pytest.mark.parametrize(("firmware", "counts"), [("pico", [10]), ("esp32", [10, 20, 10])])
-def test_a_pico_never_sees_the_count_change_for_a_test_pattern(firmware, counts):
+@pytest.mark.parametrize("firmware", ["pico", "esp32"])
+def test_the_awa_count_changes_only_for_a_frame_that_is_longer_than_the_strip(firmware):
     driver, model = make_driver("awa", strip(pixels=10), firmware=firmware), HyperSerial()
     for pixels in (10, 4, 20, 10):
         model.feed(driver.frame([ramp(3 * pixels)]).data)
-    assert model.counts == counts
+    assert model.counts == [10, 20, 10]
     assert model.shown[1] == ramp(12) + bytes(18)
 
 

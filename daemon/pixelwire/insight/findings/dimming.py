@@ -1,9 +1,11 @@
 """Causes in the rendering: dimmer, brightness and the power budget."""
 
+import shlex
 from collections.abc import Iterator
 
 from pixelwire.insight.findings.finding import Finding
 from pixelwire.insight.pixel import Pixel
+from pixelwire.render.board import Board
 from pixelwire.render.look import Look
 from pixelwire.render.strip_look import StripLook
 from pixelwire.show import Show
@@ -21,12 +23,37 @@ def dimming_causes(show: Show, look: Look, strip: StripLook, pixel: Pixel | None
         if not any(run.brightness):
             message = "The configuration sets brightness = 0. Raise it."
             yield Finding("brightness_zero", "fault", "Brightness at zero", message)
-    if table.supply and (budget := show.budgets[table.supply]).share < 1:
+    if table.supply:
+        yield from _power_causes(show, look, table.supply)
+
+
+def _power_causes(show: Show, look: Look, supply: str) -> Iterator[Finding]:
+    budget, waiting = show.budgets[supply], show.ledger.reserved_for(supply)
+    is_reserved = bool(waiting) and budget.share < budget.eased_share
+    if is_reserved and look.board.is_live:
+        causes = " ".join(dict.fromkeys(map(_why_reserved, waiting)))
+        yield Finding(
+            "power_reserved",
+            "warning",
+            "Power reserved",
+            f"{causes} Strips keep their light, so {show.ledger.reserved_ma(supply) / 1000:.2f} A of supply "
+            f'"{supply}" is reserved, and the others run at {budget.share:.0%}. If those strips are switched '
+            "off, say so under Outputs on the page, or with "
+            f"`pixelwire test --switched-off {shlex.quote(waiting[0].dongle.name)}`.",
+        )
+    if (budget.eased_share if is_reserved else budget.share) < 1:
         yield Finding(
             "power_limited",
             "warning",
             "Power-limited",
-            f'Supply "{table.supply}" is asked for {budget.asked_ma / 1000:.2f} A and has '
+            f'Supply "{supply}" is asked for {budget.asked_ma / 1000:.2f} A and has '
             f"{budget.budget_ma / 1000:g} A, so its strips run at {budget.share:.0%}. "
             "Lower the look, or raise amps if supply and wiring allow.",
         )
+
+
+def _why_reserved(board: Board) -> str:
+    if board.is_connected:
+        return f'Dongle "{board.dongle.name}" holds a look from before the start, until it is sent another.'
+    which = f" (id {board.id})" * bool(board.id)
+    return f'Dongle "{board.dongle.name}"{which} is absent.'

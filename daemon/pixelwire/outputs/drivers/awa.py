@@ -75,12 +75,9 @@ class Awa(OneWay):
 
     def frame(self, ports: Sequence[WireBytes]) -> Frame:
         strip, wire, unit = self.strips[0], ports[0], self._unit
-        # A new count makes the firmware rebuild its output, and a Pico never frees the old one.
-        size = self.clocked_bytes(strip)
-        if not self.firmware.is_pico:
-            size = max(size, len(wire) + -len(wire) % unit)
+        size = common_size([(strip, max(len(wire), strip.wire_bytes))], [unit], self.max_port_bytes)
         order = ((self.dongle.firmware_order or self.firmware.order) + "W")[:unit]
-        body, count = undo_order(pad(strip, wire[:size], size), order), size // unit
+        body, count = undo_order(pad(strip, wire, size), order), size // unit
         show_s = self.show_s(count * RGBW_BYTES if self.firmware.is_rgbw else size)
         return Frame(header(_MAGIC[unit], count) + body + checksums(body), show_s)
 
@@ -93,6 +90,7 @@ class Awa(OneWay):
                 f"{title} takes R, G and B and makes the white itself, so it cannot carry {strip.chip.name}. "
                 'For an RGBW strip, write chip = "sk6812".',
             )
+        # A new count makes a Pico rebuild its output, and it never frees the old one.
         # Only a test pattern can be longer than the longest strip.
         if self.firmware.is_pico and strip.wire_bytes > max(map(self.clocked_bytes, self.strips)):
             yield (

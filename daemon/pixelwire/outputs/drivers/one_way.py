@@ -10,7 +10,7 @@ from pixelwire.outputs.driver import Driver
 from pixelwire.outputs.drivers.link import Frame, Link
 from pixelwire.outputs.drivers.packing import stray_bytes, trailer_bytes
 from pixelwire.outputs.protocol import WireBytes
-from pixelwire.patch.dongle import Dongle
+from pixelwire.patch.dongle import Abilities, Dongle
 from pixelwire.patch.firmwares import FIRMWARES, Firmware
 from pixelwire.patch.patch import StripPlan
 
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from pixelwire.outputs.line import Line
 
 _LATE_S = 0.001  # The event loop's timers count in milliseconds, so each pause runs over.
+_SHOW_MARGIN_S = 0.025  # Firmware may show a frame only on its next pass, and WLED makes 42 a second.
 _USUAL_TOLERANCE_NS = 150  # For a chip whose limits are not known.
 _SLOWEST_FRAME_S = 0.5  # An exit has little over a second for the frame under way and a black one.
 
@@ -92,6 +93,12 @@ class OneWay(Driver):
                 f"a frame takes {frame_s:.1f} s at {self.baud} baud, too long to be sure of the blackout at "
                 "exit. Raise the baud rate here and in the firmware, or use more dongles."
             )
+
+    def abilities(self) -> Abilities:
+        return Abilities(self.ports, self.max_port_bytes, is_one_way=True)
+
+    def latched_by(self, now: float, wire_s: float) -> float:
+        return max(now, self.pacer.shown_at) + _SHOW_MARGIN_S
 
     def setup(self) -> object:
         return None

@@ -29,6 +29,11 @@ class Pacer:
         self._sent_at = 0.0  # When the last frame's last byte reached the dongle.
         self._last = Frame(b"")
 
+    @property
+    def shown_at(self) -> float:
+        """When the strips have the last frame, if the dongle began on it at once."""
+        return self._sent_at + self._last.show_s
+
     async def usb_id(self) -> str | None:
         return await in_thread(lambda: ports.usb_id(str(self.line.port.port)))
 

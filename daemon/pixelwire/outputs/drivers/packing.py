@@ -11,17 +11,13 @@ RGBW_BYTES = 4
 _SEARCH_BYTES = 120  # Every size of pixel and unit divides this, so lengths further on bring nothing new.
 
 
-def pixel_bytes(strip: StripPlan) -> int:
-    return len(strip.chip.order) * strip.chip.bits // 8
-
-
 def trailer_bytes(strip: StripPlan) -> int:
     return len(strip.header_and_trailer(strip.gains)[1])
 
 
 def is_plain_rgb(strip: StripPlan) -> bool:
     """If not, the firmware's pixels are not the strip's, and every byte must come through as it is."""
-    return pixel_bytes(strip) == RGB_BYTES and not any(strip.header_and_trailer(strip.gains))
+    return strip.chip.pixel_bytes == RGB_BYTES and not any(strip.header_and_trailer(strip.gains))
 
 
 def common_size(wires: Sequence[tuple[StripPlan, int]], units: Sequence[int], most: int) -> int:
@@ -30,7 +26,7 @@ def common_size(wires: Sequence[tuple[StripPlan, int]], units: Sequence[int], mo
     If it can, it is one that whole dummy pixels fill up on each strip with a trailer.
     """
     longest = max(count for _, count in wires)
-    trailing = [(pixel_bytes(strip), count) for strip, count in wires if trailer_bytes(strip)]
+    trailing = [(strip.chip.pixel_bytes, count) for strip, count in wires if trailer_bytes(strip)]
     sizes = (n for n in range(longest, longest + _SEARCH_BYTES) if any(n % unit == 0 for unit in units))
     exact = (n for n in sizes if n <= most and all((n - count) % step == 0 for step, count in trailing))
     return next(exact, min(longest + -longest % unit for unit in units))
@@ -38,7 +34,7 @@ def common_size(wires: Sequence[tuple[StripPlan, int]], units: Sequence[int], mo
 
 def stray_bytes(strip: StripPlan, size: int) -> int:
     """The padding that is not whole pixels."""
-    return (size - strip.wire_bytes) % pixel_bytes(strip)
+    return (size - strip.wire_bytes) % strip.chip.pixel_bytes
 
 
 def pad(strip: StripPlan, wire: WireBytes, size: int) -> bytes:
@@ -48,7 +44,7 @@ def pad(strip: StripPlan, wire: WireBytes, size: int) -> bytes:
     # A test pattern may try out a chip that has no trailer.
     if not trailer or (len(wire) - strip.wire_bytes) % len(strip.chip.order):
         return wire + bytes(padding)
-    after = 0 if strip.chip.gain else padding % pixel_bytes(strip)
+    after = 0 if strip.chip.gain else padding % strip.chip.pixel_bytes
     return wire[:-trailer] + bytes(padding - after) + wire[-trailer:] + bytes(after)
 
 

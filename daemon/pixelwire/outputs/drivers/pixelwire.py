@@ -10,7 +10,7 @@ from pixelwire.chips.table import SK6812
 from pixelwire.outputs import protocol
 from pixelwire.outputs.driver import Driver, LinkFault
 from pixelwire.outputs.protocol import Status, Type, WireBytes
-from pixelwire.patch.dongle import Dongle
+from pixelwire.patch.dongle import Abilities, Dongle
 from pixelwire.patch.patch import StripPlan
 from pixelwire.text import printable
 
@@ -81,12 +81,19 @@ class Pixelwire(Driver):
     def __init__(self, dongle: Dongle, strips: Sequence[StripPlan]) -> None:
         super().__init__(dongle, strips)
         self._talk = Conversation()
+        self._abilities = Abilities(self.ports, self.max_port_bytes)
 
     def frame_s(self) -> float:
         wire_s = max((strip.chip.timing.wire_s(strip.wire_bytes) for strip in self.strips), default=0)
         # A baud rate matters only behind a UART, and only there would anyone set it.
         bytes_per_s = self.dongle.baud / 10 if self.dongle.baud else _USB_BYTES_PER_S
         return max(wire_s, sum(strip.wire_bytes for strip in self.strips) / bytes_per_s)
+
+    def abilities(self) -> Abilities:
+        return self._abilities
+
+    def latched_by(self, now: float, wire_s: float) -> float:
+        return now + wire_s  # The ACK says that the frame has begun.
 
     def setup(self) -> list[Timing]:
         by_port = {strip.table.port: strip.chip.timing for strip in self.strips}
@@ -96,11 +103,13 @@ class Pixelwire(Driver):
         # Half the time-out, so that a dongle that was not listening is still back within a whole one.
         info = await self._talk.hello(line, self.dongle.timeout_s / 2)
         self.info = {key: printable(str(info.get(key, "")))[:64] for key in ("id", "firmware")}
+        for key in ("ports", "max_port_bytes"):
+            if not isinstance(info.get(key), int):
+                raise LinkFault(f"the dongle's INFO does not give its {key}")
+        self._abilities = Abilities(info["ports"], info["max_port_bytes"])
         for strip in self.strips:
             for key, needed in (("ports", strip.table.port), ("max_port_bytes", strip.wire_bytes)):
-                if not isinstance(has := info.get(key), int):
-                    raise LinkFault(f"the dongle's INFO does not give its {key}")
-                if has < needed:
+                if (has := info[key]) < needed:
                     raise LinkFault(f'strip "{strip.name}" needs {key} = {needed}, and the dongle has {has}')
         self._talk.ask(line, Type.CONFIGURE, self.dongle.timeout_s, protocol.pack_timings(self.setup()))
         self._check(await self._talk.status(line))

@@ -2,6 +2,7 @@
 
 import { button, el, update } from "./dom.js";
 import { openEditor } from "./editor.js";
+import { reserveNotice } from "./reserve.js";
 import { badge, hint, number, prose, section } from "./widgets.js";
 
 export function outputsView() {
@@ -42,7 +43,8 @@ function dongleCard(dongle) {
   );
 }
 
-function supplyCard({ name, share, drawn_amps: drawn, asked_amps: asked, budget_amps: budget }) {
+function supplyCard(supply) {
+  const { name, share, drawn_amps: drawn, asked_amps: asked, budget_amps: budget } = supply;
   const amps = (value) => `${value.toFixed(2)} A`;
   return card(
     "supply",
@@ -55,6 +57,7 @@ function supplyCard({ name, share, drawn_amps: drawn, asked_amps: asked, budget_
       "aria-label": "Share of the budget",
     }),
     figures({ "Drawn (estimate)": amps(drawn), Asked: amps(asked), Budget: amps(budget) }),
+    reserveNotice(supply),
   );
 }
 
