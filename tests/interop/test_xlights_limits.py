@@ -65,3 +65,9 @@ def test_a_note_names_so_many_models_and_counts_the_rest():
 def test_a_custom_model_larger_than_a_piece_of_the_file_is_read_whole():
     grid = "1" + "," * 2 * MIB + "27;,,12"
     assert Import(model("é", DisplayAs="Custom", CustomModel=grid)).strips[0].pixels == 27
+
+
+def test_attributes_that_are_not_kept_are_limited_too(monkeypatch):
+    monkeypatch.setattr("pixelwire.interop.xlights.document.MAX_ATTRIBUTES", 100)  # The real one is 14 MB.
+    with pytest.raises(BadInput, match="limit of 100 attributes"):
+        convert(NETWORKS, b"<xrgb>" + b'<a b=""/>' * 101 + b"</xrgb>", None, None)
