@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from pixelwire.chips.chip import COLOURS, UNUSED, Chip, colours_in
 from pixelwire.config.pixel_map import PixelMap, PixelMaps
@@ -14,6 +14,8 @@ from pixelwire.patch.patch import DARK, Run
 from pixelwire.patch.strips import Addressed, Colouring, Matrix, Segment, Strip
 
 T = TypeVar("T")
+
+_COLOUR_KEYS = frozenset(Colouring.model_fields)
 
 
 def resolve_runs(strip: Strip, chip: Chip, where: Where, maps: PixelMaps, in_matrix: bool) -> Iterator[Run]:
@@ -94,10 +96,7 @@ def _run(
 ) -> Run:
     require_length(part, where)
     pixel_map = _read_map(part, where, maps)
-    inherited: dict[str, Any] = {
-        key: getattr(part if key in part.model_fields_set else strip, key) for key in Colouring.model_fields
-    }
-    colouring = Colouring.model_construct(**inherited)
+    colouring = _colouring(strip, part)
     order = colouring.order or chip.order
     if len(order) != len(chip.order) and order != "W":
         raise Refused(
@@ -126,12 +125,20 @@ def _run(
     )
 
 
+def _colouring(strip: Strip, part: Segment | Strip) -> Colouring:
+    """A segment's own colour keys, and for the others the strip's."""
+    own = () if part is strip else part.model_fields_set & _COLOUR_KEYS
+    return strip.model_copy(update={key: getattr(part, key) for key in own}) if own else strip
+
+
 def each_colour(values: Sequence[T], colours: str, where: Where) -> tuple[T, ...]:
     """One value for each of COLOURS, from one for all or one for each colour that the strip has."""
     if len(values) not in (1, len(colours)):
         raise Refused(
             where, f"{len(values)} values do not fit. Give one, or one each for {', '.join(colours)}."
         )
+    if len(values) == 1:
+        return (values[0],) * len(COLOURS)
     given = dict(zip(colours, values, strict=False))
     return tuple(given.get(colour, values[0]) for colour in COLOURS)
 
