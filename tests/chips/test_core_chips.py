@@ -68,6 +68,13 @@ def test_a_live_gain_goes_where_its_colour_does(keys, word):
     assert bytes(rig.wire()).hex().endswith(word)
 
 
+def test_colours_that_share_an_output_keep_their_own_brightness_under_current_dimming():
+    keys = {"chip": "sk9816", "dimming": "current", "chip_gamma": 1, "brightness": [1, 0.2, 1]} | MIXED
+    rig = Rig(config(strip(**keys)))
+    rig.sacn(1, [255] * 6)
+    assert rig.wire() == [255, 51, 255, 51, 255, 255, 0xFF, 0xF0]
+
+
 def test_the_model_reads_each_gain_back_to_its_colour():
     (plan,) = parse(config(strip(chip="sk9816", order="BRG"))).strips
     assert light_strip(plan, bytes.fromhex("000000 4f80")).gains[:3] == (15, 8, 4)

@@ -141,12 +141,26 @@ async def test_a_device_that_was_a_mistake_leaves_no_reserve(stage):
 
 
 @story
-async def test_a_respelt_device_does_not_blink(stage):
-    await lit_pair(stage)
-    stage.plugged["/a"].frames.clear()
+async def test_a_respelt_device_makes_no_strip_blink(stage):
+    await lit_pair(stage, "TT")
+    await light(stage, 2)
+    for dongle in stage.plugged.values():
+        dongle.frames.clear()
     await configure(stage.reload, device="/link")
+    await stage.wait(1)
+    assert min(sum(frame[0]) for dongle in stage.plugged.values() for frame in dongle.frames) > 450 * 36
+
+
+@story
+async def test_a_device_that_was_respelt_while_absent_is_known_by_its_port(stage):
+    await lit_pair(stage, "TT")
+    away = stage.unplug("/a")
+    await configure(stage.reload, device="/link")
+    await stage.wait(0.1)
+    away.closed_to = "/a"  # So that the new spelling gets there first.
+    stage.plug("/a", away)
     await stage.wait(0.5)
-    assert {frame[0][0] for frame in stage.plugged["/a"].frames} == {78}  # 97 % of 1.7 A in 5.4 A.
+    assert stage.supply_status()["reserved_for"] == []
 
 
 @story
@@ -209,15 +223,25 @@ async def test_a_refused_frame_frees_nothing(stage):
 async def test_a_supply_that_is_added_to_a_lit_strip_counts_its_worst_case(stage):
     a, b = pair(stage)
     stage.budgets_ma.clear()
-    await configure(stage.start)
-    await stage.wait(0.1)
+    await configure(stage.start, amps=7)
+    await light(stage, 1, BLACK)
     await configure(stage.reload, supply=None)
     await light(stage, 1)
     stage.unplug("/a")
+    await stage.wait(0.1)
     await configure(stage.reload, amps=7)
     stage.budgets_ma["p"] = 7000
     await light(stage, 2)
     assert (a.light_ma, b.light_ma) == pytest.approx((5400, 0.97 * 1300), rel=0.01)
+
+
+@story
+async def test_a_corrected_current_applies_to_the_light_that_is_held(stage):
+    await lit_pair(stage)
+    stage.unplug("/a")
+    await stage.wait(0.1)
+    await configure(stage.reload, amps=20, channel_ma=24)
+    assert stage.supply_status()["reserved_amps"] >= 2 * stage.strips[0].light_ma / 1000
 
 
 @story
@@ -366,4 +390,4 @@ async def test_a_port_that_the_dongle_lacks_is_owed_nothing(stage):
     await reconfigure(stage.reload, made, 1, pixels=11)
     await reconfigure(stage.reload, made, 1)
     await light(stage, 1, seconds=1)
-    assert set(made.data) == {255}
+    assert (set(made.data), {len(wire) for (wire,) in stage.plugged["/d"].frames}) == ({255}, {30})

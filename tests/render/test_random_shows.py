@@ -119,6 +119,9 @@ class RandomShow:
             self._check_status()
         self._plug_all()
         await self.blackout()
+        assert not [
+            board for board in self.stage.bridge.show.ledger.boards if board.ports and not board.is_live
+        ]
 
     def _check_status(self):
         show = self.stage.bridge.show

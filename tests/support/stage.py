@@ -43,6 +43,7 @@ class _Plug:
     def __init__(self, stage, strips):
         self.strips = strips  # By port.
         self.frames_to_refuse = 0
+        self.closed_to = None  # A spelling of its path.
         self._stage = stage
         self._socket = None
         self._wire_free = -math.inf
@@ -51,7 +52,7 @@ class _Plug:
         """It has restarted."""
 
     def open(self, path):
-        if self._socket:
+        if self._socket or path == self.closed_to:
             raise ports.PortError("the port is busy.", lasting=False)
         self._socket, host = socket.socketpair()
         asyncio.get_running_loop().add_reader(self._socket, self._on_readable)

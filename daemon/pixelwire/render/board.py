@@ -71,6 +71,14 @@ class Board:
         self.address(self._addressed)
         return ports
 
+    def absorb(self, other: "Board") -> None:
+        """Takes over a second account of the same strips."""
+        for number, port in other.swap_ports({}).items():
+            self.ports.setdefault(number, port).include(port)
+        self.address(self._addressed)
+        if self.is_live:
+            self.wake()
+
     def connect(self, abilities: Abilities) -> None:
         self.is_connected = self.was_seen = True
         self._abilities = abilities

@@ -54,18 +54,25 @@ class Ledger:
         others = [other for other in self.boards if other is not board]
         if any(other.id == board_id and other.is_connected for other in others):
             self._shared_ids.add(board_id)
+        is_known = board.was_seen and board_id == board.id
         is_another = bool(board_id and board.id and board_id != board.id)
-        found = next((x for x in others if x.ports and self._is_same(x, board_id, is_another, is_here)), None)
-        # A removed dongle's place is watched only while it has an account, and the two may have swapped.
-        if is_another and found not in self.removed:
-            self._displaced.append(gone := Board(board.dongle, self.budgets))
-            _exchange(board, gone)
-        if found:
-            _exchange(board, found)
-            if not is_another:  # What it got is only a worst case for the same strips.
-                found.swap_ports({})
+        same = [x for x in others if x.ports and self._is_same(x, board_id, is_another, is_here)]
+        found = None if is_known else next((x for x in same if x.was_seen), None)
+        if found and is_another and found in self.removed:
+            _exchange(board, found)  # The two may have swapped, so its place must still be watched.
+        else:
+            if is_another:
+                self._displaced.append(gone := Board(board.dongle, self.budgets))
+                _exchange(board, gone)
+            if found:
+                _exchange(board, found)
+                found.swap_ports({})  # What it got is only a worst case for the same strips.
         board.id = board_id or board.id
+        for other in same:
+            if not other.was_seen:  # Another spelling of this device, which was never reached.
+                board.absorb(other)
         board.connect(abilities)
+        self._forget_those_found()
 
     def switch_off(self, dongle: str) -> None:
         """The user says that this dongle's strips have no power."""
@@ -94,6 +101,14 @@ class Ledger:
         live_ma = sum(load.drawn_ma + load.further_idle_ma for load in budget.loads if load.is_live)
         return budget.idle_ma + live_ma + self.reserved_ma(supply)
 
+    def _forget_those_found(self) -> None:
+        """A board that has answered in two places has left an account in each."""
+        connected = {x.id: x for x in self.named.values() if x.is_connected and x.id not in self._shared_ids}
+        for board in self._displaced:
+            if board.id in connected:
+                connected[board.id].absorb(board)
+        self._displaced = [board for board in self._displaced if board.ports]
+
     def _carry_share(self, board: Board, budgets: Mapping[str, Budget]) -> None:
         """A limiter goes on from where it was, even under a new name."""
         for name in board.loads:
@@ -112,6 +127,7 @@ class Ledger:
 
 def _exchange(one: Board, other: Board) -> None:
     one.id, other.id = other.id, one.id
+    one.was_seen = other.was_seen = True
     one.was_lit = other.was_lit = one.was_lit or other.was_lit
     one.swap_ports(other.swap_ports(one.ports))
 

@@ -67,6 +67,11 @@ class Port:
             self.held_ma, self.least_ma, self.taken_ma = max(self.held_ma, worst_ma), 0, None
             self.is_metered = False
 
+    def include(self, other: "Port") -> None:
+        """Either account may be the true one."""
+        self.reach_bytes = max(self.reach_bytes, other.reach_bytes)
+        self.held_ma, self.least_ma, self.taken_ma = max(self.held_ma, other.held_ma), 0, None
+
     def doubt(self) -> None:
         """A frame that was never confirmed may have reached the strip, or not."""
         if self.sent_ma is not None:
