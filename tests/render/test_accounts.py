@@ -188,6 +188,44 @@ async def test_a_board_that_comes_back_in_the_place_of_a_removed_twin_goes_dark(
     assert (b.light_ma, stage.supply_status()["reserved_for"]) == (0, [])
 
 
+@pytest.mark.parametrize("a", ["a", None])
+@story
+async def test_a_board_that_takes_the_path_of_one_never_seen_frees_none_of_its_current(stage, a):
+    lit, _ = await lit_pair(stage)
+    stage.unplug("/a")
+    await stage.stop()
+    stage.plug("/a", dark := stage.unplug("/b"))
+    await configure(stage.start)
+    await stage.wait(0.1)
+    stage.unplug("/a")
+    await configure(stage.reload, a=a)
+    stage.plug("/b", dark)
+    await light(stage, 2, seconds=1)
+    assert (lit.light_ma > 1600, stage.supply_status()["reserved_for"]) == (True, ["a"])
+
+
+@story
+async def test_a_board_that_has_answered_in_two_places_leaves_no_reserve(stage):
+    pair(stage)
+    second = stage.unplug("/b")
+    await configure(stage.start)
+    await stage.wait(0.1)
+    for path, dongle in (("/b", stage.unplug("/a")), ("/a", second)):
+        stage.plug(path, dongle)
+        await stage.wait(0.5)
+    assert stage.supply_status()["reserved_for"] == []
+
+
+@story
+async def test_a_new_board_with_a_shared_id_leaves_a_removed_one_its_reserve(stage):
+    await lit_pair(stage, "TT")
+    stage.unplug("/a")
+    stage.add_dongle("/new", Strip("sk6812", 150), id="T")
+    await configure(stage.reload, a="new", device="/new")
+    await stage.wait(0.5)
+    assert stage.supply_status()["reserved_for"] == ["a"]
+
+
 @story
 async def test_an_id_that_two_boards_have_moves_no_account(stage):
     await lit_pair(stage, "TT")

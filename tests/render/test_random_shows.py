@@ -1,6 +1,6 @@
 """Whatever happens, in whatever order: never over the budget, and dark after a blackout.
 
-PIXELWIRE_SHOWS=2000 plays more shows than the usual few.
+PIXELWIRE_SHOWS=1000 plays more shows than the usual few.
 """
 
 import os
@@ -26,6 +26,7 @@ class RandomShow:
         self.supply_names = {name: name for name in ["p", "q"][: random.choice([1, 1, 2])]}
         self.dongles, self.paths, self.tables, self.keys = [], {}, {}, {}
         self.left_out = set()
+        self.may_be_swapped = False  # Unknown to the bridge, so the file cannot say which twin it leaves out.
         single, twins = ([self._new_kind() for _ in range(random.randint(1, 3))] for _ in range(2))
         for path, kinds in (("/a", single), ("/b", twins), ("/c", twins)):
             strips = [self._new_strip(kind) for kind in kinds]
@@ -168,6 +169,7 @@ class RandomShow:
         if self.ids_differ and not self.left_out:
             for path in {"/b", "/c"} & self.stage.plugged.keys():
                 self.stage.unplug(path)
+            self.may_be_swapped = True
             self.boards |= {"/b": self.boards["/c"], "/c": self.boards["/b"]}
 
     async def trouble(self):
@@ -203,7 +205,8 @@ class RandomShow:
 
     async def leave_out(self):
         """Or puts back. The first dongle and its first strip stay, so that the file is never empty."""
-        self.left_out ^= {self.random.choice(self.dongles[1:] + self.stage.strips[1:])}
+        if not self.may_be_swapped:
+            self.left_out ^= {self.random.choice(self.dongles[1:] + self.stage.strips[1:])}
         await self._configure(self.stage.reload)
 
     async def restart(self):
@@ -211,6 +214,7 @@ class RandomShow:
         await self.stage.stop()
         await self.stage.wait(0.1)
         self.left_out.clear()
+        self.may_be_swapped = False
         for keys in self.keys.values():
             keys["on_exit"] = self._on_exit()
             if "gain" in keys:

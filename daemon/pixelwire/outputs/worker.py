@@ -154,7 +154,7 @@ class Worker:
         # Only once the dongle has said what it is can we tell which other ports it owes a black frame.
         self.driver.strips = board.strips
         await self.driver.start(line)
-        self._ledger.connect(board, self.driver.info.get("id", ""), self.driver.abilities(), self._is_here)
+        self._ledger.connect(board, self.driver.info.get("id", ""), self.driver.abilities(), self._is_at)
         while not self._is_done():
             if self.driver.strips is not board.plans:
                 setup, self.driver.strips = self.driver.setup(), board.plans
@@ -210,7 +210,7 @@ class Worker:
         if (board := self.look.board).needs_accounting:
             board.confirm(self.driver.latched_by(now, board.wire_s))
 
-    def _is_here(self, device: str) -> bool:
+    def _is_at(self, device: str) -> bool:
         if device.startswith(BY_ID):
             return device.removeprefix(BY_ID).strip().casefold() == self.driver.info.get("id", "").casefold()
         return (node := ports.node_of(device)) is not None and node == ports.node_of(self.path or "")

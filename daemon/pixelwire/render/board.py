@@ -16,12 +16,14 @@ _WIRE_MARGIN = 1.05  # A dongle may stretch its bits.
 class Board:
     def __init__(self, dongle: Dongle, budgets: Mapping[str, Budget]) -> None:
         self.dongle = dongle  # As the file last described it.
+        self.named_in = range(0)  # The versions of the file, counted from 1.
         self.id = ""
         self.ports: dict[int, Port] = {}
         self.loads: dict[str, Load] = {}  # By supply.
         self.plans: list[StripPlan] = []  # For the driver: one for each port that frames must reach.
         self.refresh: Callable[[float], None] = lambda now: None
         self.wake: Callable[[], None] = lambda: None
+        self.is_at: Callable[[str], bool] = lambda device: False  # While it is connected.
         self.is_connected = False
         self.is_live = False  # Whether it has been sent a frame since it connected.
         self.was_seen = self.was_lit = False  # In this run.
@@ -78,6 +80,11 @@ class Board:
         self.address(self._addressed)
         if self.is_live:
             self.wake()
+
+    def assume_worst(self) -> None:
+        for port in self.ports.values():
+            port.is_metered = False
+        self.address(self._addressed)
 
     def connect(self, abilities: Abilities) -> None:
         self.is_connected = self.was_seen = True

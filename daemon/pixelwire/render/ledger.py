@@ -17,6 +17,7 @@ class Ledger:
         self.removed: list[Board] = []  # From the file, with strips that may be lit.
         self._displaced: list[Board] = []  # Another board has answered in their place.
         self._shared_ids: set[str] = set()  # These tell no board from another.
+        self._file_version = 0
 
     @property
     def boards(self) -> list[Board]:
@@ -32,10 +33,12 @@ class Ledger:
         for board in self.boards:
             self._carry_share(board, budgets)
             board.use_budgets(budgets)
+        self._file_version += 1
         for dongle in patch.dongles:
             known = left.pop(dongle.place, None) or left.pop((respelt.get(dongle.device, ""), ""), None)
             named[dongle.name] = board = known or Board(dongle, budgets)
             board.dongle = dongle
+            board.named_in = range(board.named_in.start or self._file_version, self._file_version + 1)
         for board in left.values():
             if not board.was_seen and board.dongle.name in named:  # Its `device` was a mistake.
                 board.ports = {}
@@ -48,31 +51,21 @@ class Ledger:
         self._displaced = [board for board in self._displaced if board.ports]
 
     def connect(
-        self, board: Board, board_id: str, abilities: Abilities, is_here: Callable[[str], bool]
+        self, board: Board, board_id: str, abilities: Abilities, is_at: Callable[[str], bool]
     ) -> None:
-        """A dongle has answered in this board's place. `is_here` says whether a `device` leads to it."""
-        others = [other for other in self.boards if other is not board]
-        if any(other.id == board_id and other.is_connected for other in others):
+        """A dongle has answered in this board's place. `is_at` says whether a `device` leads to it."""
+        board.is_at = is_at
+        holders = [other for other in self.boards if board_id and other.id == board_id and other is not board]
+        if any(other.is_connected for other in holders):
             self._shared_ids.add(board_id)
-        is_known = board.was_seen and board_id == board.id
-        is_another = bool(board_id and board.id and board_id != board.id)
-        same = [x for x in others if x.ports and self._is_same(x, board_id, is_another, is_here)]
-        found = None if is_known else next((x for x in same if x.was_seen), None)
-        if found and is_another and found in self.removed:
-            _exchange(board, found)  # The two may have swapped, so its place must still be watched.
-        else:
-            if is_another:
-                self._displaced.append(gone := Board(board.dongle, self.budgets))
-                _exchange(board, gone)
-            if found:
-                _exchange(board, found)
-                found.swap_ports({})  # What it got is only a worst case for the same strips.
+        if not (board.was_seen and board_id == board.id):
+            self._fetch_account(board, board_id)
+            for other in holders:
+                if other.id == board_id and board_id not in self._shared_ids:
+                    other.assume_worst()  # It may have left its place to the board that we expected here.
         board.id = board_id or board.id
-        for other in same:
-            if not other.was_seen:  # Another spelling of this device, which was never reached.
-                board.absorb(other)
         board.connect(abilities)
-        self._forget_those_found()
+        self._join_duplicates()
 
     def switch_off(self, dongle: str) -> None:
         """The user says that this dongle's strips have no power."""
@@ -101,12 +94,32 @@ class Ledger:
         live_ma = sum(load.drawn_ma + load.further_idle_ma for load in budget.loads if load.is_live)
         return budget.idle_ma + live_ma + self.reserved_ma(supply)
 
-    def _forget_those_found(self) -> None:
-        """A board that has answered in two places has left an account in each."""
-        connected = {x.id: x for x in self.named.values() if x.is_connected and x.id not in self._shared_ids}
-        for board in self._displaced:
-            if board.id in connected:
-                connected[board.id].absorb(board)
+    def _fetch_account(self, board: Board, board_id: str) -> None:
+        """For a dongle that is new to this place, and may have answered in another."""
+        is_another = bool(board_id and board.id and board_id != board.id)
+        found = next((x for x in self.boards if self._is_same(board, x, board_id, is_another)), None)
+        if found and found in self.removed:
+            # A dongle that was added after the other had left the file is a new spelling of it.
+            were_two = board.named_in.start < found.named_in.stop and not board.is_at(found.dongle.device)
+            if is_another or were_two:  # They may have swapped, so its place must still be watched.
+                _exchange(board, found)
+                return
+        if is_another:
+            self._displaced.append(gone := Board(board.dongle, self.budgets))
+            _exchange(board, gone)
+        if found:
+            _exchange(board, found)
+            found.swap_ports({})  # What it got is only a worst case for the same strips.
+
+    def _join_duplicates(self) -> None:
+        """A board leaves an account in each place where it has answered, and under each of its spellings."""
+        for board in (x for x in self.named.values() if x.is_connected):
+            for other in self._displaced:
+                if other.id == board.id and board.id not in self._shared_ids:
+                    board.absorb(other)
+            for other in self.removed:
+                if other.ports and not other.id and board.is_at(other.dongle.device):
+                    board.absorb(other)
         self._displaced = [board for board in self._displaced if board.ports]
 
     def _carry_share(self, board: Board, budgets: Mapping[str, Budget]) -> None:
@@ -115,11 +128,11 @@ class Ledger:
             for heir in [name] if name in budgets else budgets.keys() - self.budgets.keys():
                 budgets[heir].eased_share = budgets[heir].share = self.budgets[name].eased_share
 
-    def _is_same(self, other: Board, board_id: str, has_moved: bool, is_here: Callable[[str], bool]) -> bool:
+    def _is_same(self, board: Board, other: Board, board_id: str, has_moved: bool) -> bool:
         """A mistake would free current that is in use, so an id alone takes no named board's account."""
-        if other.is_connected or (board_id and other.id and board_id != other.id):
+        if other is board or other.is_connected or not (other.was_seen and other.ports):
             return False
-        if other in self.removed and is_here(other.dongle.device):
+        if other in self.removed and other.id in ("", board_id) and board.is_at(other.dongle.device):
             return True
         is_unique = bool(board_id) and other.id == board_id and board_id not in self._shared_ids
         return is_unique and (has_moved or other not in self.named.values())
