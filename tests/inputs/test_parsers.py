@@ -74,7 +74,7 @@ def test_artdmx_of_any_length_is_read_and_padding_is_not(port_address, slots, se
         ("artnet", packets.artdmx(1, b"")[:17], "too short"),
         ("artnet", b"Art-Nut\0" + bytes(20), "not Art-Net"),
         ("artnet", changed(packets.artdmx(1, b"ab"), 11, b"\x0d"), "bad version"),
-        ("artnet", packets.artdmx(1, b"abcd")[:-1], "bad length"),
+        ("artnet", packets.artdmx(1, b"abcd")[:18], "bad length"),
         ("artnet", packets.artdmx(1, b"a" * 514), "bad length"),
         ("artnet", packets.artdmx(0x8001, b"ab"), "bad universe"),
         ("ddp", bytes(9), "too short"),

@@ -128,3 +128,43 @@ def test_a_strip_can_be_limited_to_ddp_senders():
     rig.ddp(0, [9, 9, 9], host="192.0.2.1")
     rig.ddp(0, [1, 2, 3], host="192.0.2.2")
     assert rig.shown() == [[1, 2, 3]]
+
+
+@pytest.mark.parametrize("pixels", [680, 700, 1500])
+def test_a_push_on_every_packet_does_not_tear(pixels):
+    """OpenRGB sends 680 pixels so. The strip may be longer than that."""
+    rig = Rig(config(strip(pixels=pixels, universe=None, ddp_offset=0)))
+    for level in range(1, 11):
+        rig.ddp(0, [level] * 1440)
+        rig.ddp(1440, [level] * 600)
+        assert level < 3 or rig.wire()[:2040] == [level] * 2040
+        rig.wait(0.025)
+    assert [frame[0] for frame in rig.shown() if frame[0] != frame[2039]] == [1]
+
+
+def test_a_sender_that_pushes_properly_again_is_held_again(rig):
+    for offset in (0, 3):
+        rig.ddp(offset, [1] * 3)
+    rig.wait(0.025)
+    rig.ddp(0, [2] * 3, push=False)
+    rig.wait(0.5)
+    assert rig.wire() == [1] * 6
+
+
+@pytest.mark.parametrize("universe", [None, 1])
+@pytest.mark.parametrize("lost_s", [0, 5])
+@pytest.mark.parametrize(
+    ("keys", "wire"),
+    [
+        ({"pixels": 1}, [1, 2, 3]),
+        ({"pixels": 3}, [1, 2, 3, 4, 5, 6, 0, 0, 0]),
+        ({"ddp_offset": 3}, [4, 5, 6]),
+    ],
+)
+def test_a_held_look_survives_a_change_of_length(universe, lost_s, keys, wire):
+    rig = Rig(config(strip(pixels=2, universe=universe, ddp_offset=0)))
+    rig.ddp(0, [1, 2, 3, 4, 5, 6])
+    rig.wait(lost_s)
+    rig.reload(config(strip(universe=universe, **{"ddp_offset": 0} | keys)))
+    rig.wait(5)
+    assert rig.wire() == wire

@@ -40,9 +40,58 @@ def test_a_source_that_lowers_its_priority_gives_way(rig):
     assert rig.wire() == BACKUP_LOOK
 
 
-def test_a_short_packet_of_high_priority_covers_the_whole_universe(rig):
-    stream(rig, 0.2, (BACKUP_LOOK, BACKUP), ([10], MAIN))
-    assert rig.wire() == [10, 0, 0]
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_short_packet_of_high_priority_leaves_the_other_slots_to_a_lower_one(order):
+    rig = Rig(config(strip(pixels=2)))
+    stream(rig, 0.2, *[([10] * 6, BACKUP), ([200] * 3, MAIN)][::order])
+    assert rig.wire() == [200, 200, 200, 10, 10, 10]
+    stream(rig, 0.1, ([200] * 6, MAIN))
+    assert rig.wire() == [200] * 6
+
+
+@pytest.mark.parametrize("merge", ["htp", "ltp"])
+def test_a_source_gives_up_the_slots_that_it_stops_sending(merge):
+    rig = Rig(config(strip(pixels=2), sacn={"merge": merge}))
+    stream(rig, 0.1, ([10] * 6, PEER), ([200] * 6, BACKUP))
+    stream(rig, 0.1, ([0] * 3, BACKUP))
+    assert rig.wire() == [10 if merge == "htp" else 0] * 3 + [10] * 3
+    stream(rig, 0.1, ([5] * 3, PEER))
+    assert rig.wire() == [5, 5, 5, 10, 10, 10]
+
+
+@pytest.mark.parametrize(("on_loss", "left"), [("hold", 10), ("blackout", 0)])
+def test_slots_that_only_a_lost_source_sent_follow_on_loss(on_loss, left):
+    rig = Rig(config(strip(pixels=2, on_loss=on_loss)))
+    stream(rig, 0.1, ([10] * 6, MAIN))
+    stream(rig, 0.1, ([10] * 6, MAIN), ([200] * 3, BACKUP))
+    stream(rig, 3, ([200] * 3, BACKUP))
+    assert rig.wire() == [200] * 3 + [left] * 3
+    stream(rig, 0.1, ([200] * 6, BACKUP))
+    assert rig.wire() == [200] * 6
+
+
+def test_a_backup_that_is_longer_only_where_no_strip_reads_stays_out(rig):
+    stream(rig, 1, (MAIN_LOOK, MAIN), ([200] * 512, BACKUP))
+    assert rig.shown() == [MAIN_LOOK] * 10
+
+
+@pytest.mark.parametrize("pause_s", [0.01, 0.08])
+def test_a_source_that_restarts_has_lost_its_per_address_priorities(rig, pause_s):
+    priorities(rig, [200, 0, 0], MAIN)
+    stream(rig, 0.5, (MAIN_LOOK, MAIN), (BACKUP_LOOK, BACKUP))
+    rig.sacn(1, MAIN_LOOK, options=packets.TERMINATED, **MAIN)
+    rig.wait(pause_s)
+    rig.sacn(1, MAIN_LOOK, **MAIN)
+    rig.wait(0.01)
+    assert rig.wire() == MAIN_LOOK
+
+
+def test_priorities_that_come_first_after_a_restart_count(rig):
+    stream(rig, 0.5, (MAIN_LOOK, MAIN), (BACKUP_LOOK, BACKUP))
+    rig.sacn(1, MAIN_LOOK, options=packets.TERMINATED, **MAIN)
+    priorities(rig, [200, 0, 0], MAIN)
+    stream(rig, 0.1, (MAIN_LOOK, MAIN))
+    assert rig.wire() == [10, 200, 200]
 
 
 def test_equal_priorities_take_the_highest_level_of_each_slot(rig):
@@ -168,6 +217,12 @@ def test_a_released_slot_with_no_other_source_follows_on_loss(on_loss, left):
     priorities(rig, [100, 0, 100], MAIN)
     stream(rig, 0.1, ([8, 8, 8], MAIN))
     assert rig.wire() == [8, left, 8]
+
+
+def test_a_source_with_per_address_priorities_may_grow(rig):
+    priorities(rig, [100, 0, 100], MAIN)
+    stream(rig, 0.1, ([7], MAIN), ([8, 8, 8], MAIN))
+    assert rig.wire() == [8, 0, 8]
 
 
 def test_the_packet_priority_returns_when_per_address_priorities_stop(rig):

@@ -106,6 +106,16 @@ def test_with_force_synchronization_the_output_runs_on_after_2500_ms(rig):
     assert not any(map(rig.router.dmx.syncs.is_frozen, rig.router.dmx.sources()))
 
 
+def test_on_sync_loss_run_lets_the_output_run_on_and_follow_sync_again():
+    rig = Rig(config(TWO, sacn={"on_sync_loss": "run"}))
+    lose_sync(rig, sync=7)
+    assert rig.wire() == [2] * 6
+    sync(rig)
+    frame(rig, 3, sync=7)
+    rig.wait(0.1)
+    assert rig.wire() == [2] * 6
+
+
 def test_a_sender_that_stops_and_returns_without_sync_is_not_frozen(rig):
     lose_sync(rig, sync=7)
     rig.wait(3)

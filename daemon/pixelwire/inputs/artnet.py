@@ -28,6 +28,7 @@ _OP_POLL, _OP_POLL_REPLY, _OP_DMX, _OP_NZS, _OP_SYNC, _OP_ADDRESS = (
 _OPCODE = struct.Struct("<8xH")
 _VERSION_FIELD = struct.Struct(">10xH")
 _DMX = struct.Struct(">12xBBBBH")  # Sequence, Physical, SubUni, Net, length.
+_PORT_ADDRESS = struct.Struct("<14xH")
 _POLL = struct.Struct(">12xBxHH")  # Flags, target top, target bottom.
 _ADDRESS = struct.Struct("13xB92xB")  # BindIndex, command.
 _SHORTEST_POLL = 14
@@ -94,10 +95,18 @@ def parse(packet: bytes) -> Levels | Sync | Poll | Command | Ignored:
     return Sync() if opcode == _OP_SYNC else _poll(packet)
 
 
+def universe_of(packet: bytes) -> int | None:
+    """Of an ArtDmx or ArtNzs, however broken its rest is."""
+    if len(packet) < _PORT_ADDRESS.size or not packet.startswith((_header(_OP_DMX), _header(_OP_NZS))):
+        return None
+    return int(_PORT_ADDRESS.unpack_from(packet)[0])
+
+
 def _dmx(packet: bytes) -> Levels:
     sequence, physical, low, net, count = _DMX.unpack_from(packet)
     # The standard wants an even length of 2 or more, but xLights and FPP send any.
-    if count > SLOTS or HEADER.size + count > len(packet):
+    # Hyperion rounds an odd length up and sends no more for it, so we take what is there.
+    if count > SLOTS or (count and len(packet) == HEADER.size):
         raise Malformed("bad length")
     if (port_address := net << 8 | low) > HIGHEST_PORT_ADDRESS:
         raise Malformed("bad universe")

@@ -15,7 +15,7 @@ _HEADER = struct.Struct(">BBBBIH")  # Flags, sequence, type, id, offset, length.
 _TIMECODE_BYTES = 4
 _VERSION_MASK, _VERSION_1 = 0xC0, 0x40
 _TIMECODE, _STORAGE, _REPLY, _QUERY, _PUSH = 0x10, 0x08, 0x04, 0x02, 0x01
-_ID_DISPLAY, _ID_STATUS, _ID_ALL = 1, 251, 255
+_ID_DISPLAY, _ID_CONTROL, _ID_STATUS, _ID_ALL = 1, 246, 251, 255
 
 
 class Write(NamedTuple):
@@ -40,8 +40,10 @@ def parse(packet: bytes) -> Write | StatusQuery | Ignored:
     if flags & (_REPLY | _QUERY) == _QUERY and target == _ID_STATUS:
         return StatusQuery()
     # That includes the config query: any reply to it makes xLights size the controller wrongly.
-    if flags & (_REPLY | _QUERY | _STORAGE) or target not in (_ID_DISPLAY, _ID_ALL):
+    if flags & (_REPLY | _QUERY | _STORAGE) or _ID_CONTROL <= target < _ID_ALL:
         return Ignored("other packet type")
+    if target not in (_ID_DISPLAY, _ID_ALL):
+        return Ignored("other id")
     data_at = HEADER.size + (_TIMECODE_BYTES if flags & _TIMECODE else 0)
     if data_at + length > len(packet):
         raise Malformed("bad length")

@@ -14,10 +14,11 @@ class Protocol(NamedTuple):
     header: Header
     max_bytes: int
     parse: Callable[[bytes], Levels | Sync | ddp.Write | sacn.Discovery | Query | Ignored]
+    universe_of: Callable[[bytes], int | None]  # Where even a packet that is dropped seems to be going.
 
 
 PROTOCOLS = {
-    SACN: Protocol(sacn.HEADER, 1152, sacn.parse),
-    ARTNET: Protocol(artnet.HEADER, 1152, artnet.parse),
-    DDP: Protocol(ddp.HEADER, 65535, ddp.parse),
+    SACN: Protocol(sacn.HEADER, 1152, sacn.parse, sacn.universe_of),
+    ARTNET: Protocol(artnet.HEADER, 1152, artnet.parse, artnet.universe_of),
+    DDP: Protocol(ddp.HEADER, 65535, ddp.parse, lambda packet: None),
 }

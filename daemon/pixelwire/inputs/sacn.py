@@ -17,6 +17,7 @@ _PREAMBLE = b"\x00\x10\x00\x00ASC-E1.17\x00\x00\x00"
 _ROOT = struct.Struct(">18xI16s2xI")  # Root vector, CID, framing vector.
 _DATA = struct.Struct(">44x64sBHBBH2x6sHB")
 _DRAFT = struct.Struct(">44x32sBBH2x2sxB2xH")
+_UNIVERSE, _DRAFT_UNIVERSE = struct.Struct(">113xH"), struct.Struct(">78xH")
 _SYNC = struct.Struct(">45xH")
 _DISCOVERY = struct.Struct(">44x64s6xIBB")
 _DMP = b"\x02\xa1\x00\x00\x00\x01"  # Set Property, the address type, first address 0, increment 1.
@@ -57,6 +58,14 @@ def parse(packet: bytes) -> Levels | Sync | Discovery | Ignored:
     if (root, framing) == (_ROOT_DATA, _FRAMING_OLA_DISCOVERY):
         return Ignored("other packet type")
     raise Malformed("bad vector")
+
+
+def universe_of(packet: bytes) -> int | None:
+    """Of a data packet, however broken its rest is."""
+    if not packet.startswith(_PREAMBLE) or len(packet) < _ROOT.size:
+        return None
+    field = {_ROOT_DATA: _UNIVERSE, _ROOT_DRAFT: _DRAFT_UNIVERSE}.get(_ROOT.unpack_from(packet)[0])
+    return int(field.unpack_from(packet)[0]) if field and len(packet) >= field.size else None
 
 
 def _data(packet: bytes, cid: bytes) -> Levels:

@@ -94,9 +94,9 @@ class Gather:
 
     def carry_over(self, earlier: "Gather") -> None:
         """After a reload, a strip that holds a look from DDP goes on holding that one."""
-        held = {feed.key for feed in earlier.feeds()}
+        held = [feed.key for feed in earlier.feeds() if feed.key.ddp]
         for piece in self._pieces:
-            if len(piece.origins) > 1 and piece.origins[0].feeds[0].key in held:
+            if len(piece.origins) > 1 and any(map(piece.origins[0].feeds[0].key.overlaps, held)):
                 piece.origin, self.index[piece.part] = piece.origins[0], piece.origins[0].places
 
     def _add_strip(self, plan: StripPlan) -> StripGather:
@@ -152,7 +152,7 @@ class Gather:
         shifts = np.zeros(len(spans), np.intp)
         feeds = []
         for number in np.flatnonzero(np.bincount(which)):
-            feeds.append(self._store.universe(spans[number].universe, accept, self.gate))
+            feeds.append(self._store.universe(spans[number], accept, self.gate))
             shifts[number] = feeds[-1].offset + spans[number].channel - 1 - starts[number]
         index = np.full(len(offsets), self._zero, np.intp)
         index[lit] = offsets[lit] + shifts[which]

@@ -46,6 +46,7 @@ class Sacn(Input):
     ipv6: bool = True
     sync_universe: Annotated[int, Field(ge=1, le=HIGHEST_UNIVERSE)] | None = None
     merge: Merge = "htp"
+    on_sync_loss: Annotated[Literal["freeze", "run"], AnyCase] = "freeze"
     wait_for_sources: bool = False
     wait_for_priorities: bool = False
 

@@ -1,40 +1,45 @@
 """Follows the sACN and Art-Net sources of every universe."""
 
-import logging
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from pixelwire.inputs import artnet, sacn
-from pixelwire.inputs.packets import ARTNET, SACN, TITLES, Levels, Sync
+from pixelwire.inputs.packets import ARTNET, SACN, Levels, Sync
 from pixelwire.patch.network import Artnet, Sacn
+from pixelwire.universes.copies import Copies
+from pixelwire.universes.gate import Gate
 from pixelwire.universes.merge import Merge
-from pixelwire.universes.source import TIMEOUT_S, Source
+from pixelwire.universes.pace import Paces
+from pixelwire.universes.sender_log import SenderLog
+from pixelwire.universes.source import TIMEOUT_S, Sender, Source
 from pixelwire.universes.store import Feed
 from pixelwire.universes.sync import SyncKey, Syncs
-from pixelwire.universes.tally import Tally
+from pixelwire.universes.tally import Drop, Tally
 from pixelwire.universes.universe import BURST_S, MAX_SOURCES, Universe, leaving
-
-log = logging.getLogger(__name__)
 
 MAX_UNMAPPED_UNIVERSES = 1024
 START_WAIT_S = 1.5  # ETC's figure, both for sampling and for a new source's first 0xDD.
 
 
 class Dmx:
-    def __init__(self, tally: Tally) -> None:
+    def __init__(self, tally: Tally, paces: Paces) -> None:
         self.universes: dict[int, Universe] = {}
         self.syncs = Syncs(self._sync_key, self.sources)
         self.fast: dict[object, Source] = {}  # By the key of its last datagram.
         self.sacn, self.artnet = Sacn(), Artnet()
+        self.on_sync_address: Callable[[int], None] = lambda address: None  # Of a mapped universe.
         self._tally = tally
+        self._paces = paces
         self._started = math.inf
         self._unmapped = 0
         self._waiting: set[Source] = set()
-        self._senders: dict[tuple[str, str, str], int] = {}  # How many universes each has, for the log.
+        self._count = 0
+        self._log = SenderLog()
+        self._copies = Copies(self._log.add, self._drop)
 
     @property
     def has_sources(self) -> bool:
-        return bool(self._senders)
+        return self._count > 0
 
     def sources(self) -> Iterator[Source]:
         return (source for universe in self.universes.values() for source in universe.sources)
@@ -47,6 +52,7 @@ class Dmx:
         if artnet_settings.universe_offset != self.artnet.universe_offset:
             self._remove([source for source in self.sources() if source.protocol == ARTNET])
         self.sacn, self.artnet = sacn_settings, artnet_settings
+        self.syncs.runs_on = sacn_settings.on_sync_loss == "run"
         self.fast.clear()
         for universe in self.universes.values():
             universe.merges = []
@@ -66,57 +72,75 @@ class Dmx:
         for source in self.sources():
             self.syncs.assign(source, now)
 
+    def universe_number(self, protocol: str, as_sent: int) -> int:
+        return as_sent + (self.artnet.universe_offset if protocol == ARTNET else 0)
+
     def on_levels(self, protocol: str, host: str, packet: Levels, header: object, now: float) -> None:
         """The whole way, for a packet that is not just like its source's last."""
-        source = self._source(protocol, host, packet, now)
-        if isinstance(source, str):
-            self._tally.ignored[protocol, source] += 1
-            return
+        number = self.universe_number(protocol, packet.universe)
+        source = self._source(Sender(protocol, host, packet.name), number, packet, now)
+        refusal = source if isinstance(source, str) else self._act(source, packet, header, now)
+        if refusal:
+            self._tally.count(Drop(protocol, refusal, host, number), now)
+
+    def in_sequence(self, source: Source, sequence: int, is_same: bool, now: float) -> bool:
+        is_taken = source.in_sequence(sequence, is_same, now)
+        if source.is_unnumbered:
+            self._log.note_unnumbered(source)
+        return is_taken
+
+    def _source(self, sender: Sender, number: int, packet: Levels, now: float) -> Source | str:
+        """The packet's source, or the reason for ignoring the packet."""
+        protocol, host, _ = sender
+        universe = self.universes.get(number)
+        if universe and protocol == ARTNET and not self._survives_cancel_merge(universe, host, now):
+            return "merge cancelled"
+        source = universe.find(protocol, host, packet.identity) if universe else None
+        if source and source.paths and self._copies.split_off(source, host, packet):
+            source = None
+        if packet.terminated and (source is None or source.ended is not None):
+            return "terminated"
+        if source is None:
+            if packet.preview or packet.start_code not in (0, sacn.PRIORITIES_START_CODE):
+                return "preview" if packet.preview else "other start code"
+            pace = self._paces.of(sender, packet.identity, self._gates_of)
+            source = Source(sender, packet.identity, number, pace, now)
+            source.priority = self.artnet.priority if packet.priority is None else packet.priority
+            if refusal := self._add(source, packet, now):
+                return refusal
+        if source.paths and self._copies.is_copy(self.universes[number], source, host, packet, now):
+            return "second path"
+        last = source.priorities if packet.start_code else source.received
+        is_same = packet.slots == last and not packet.terminated
+        return source if self.in_sequence(source, packet.sequence, is_same, now) else "out of sequence"
+
+    def _act(self, source: Source, packet: Levels, header: object, now: float) -> str | None:
+        """Returns the reason for ignoring the packet, if any."""
         universe = self.universes[source.universe]
         source.packets += 1
         if packet.terminated:
-            source.ended = now
+            source.pace.end_frame(now)
+            source.ended, source.priorities_seen = now, -math.inf
             self.fast.pop(source.header, None)
             self._drop(universe, universe.confirmed_gone(now), now)
         elif packet.preview:
-            self._tally.ignored[protocol, "preview"] += 1
+            return "preview"
         elif packet.start_code == 0:
             self._describe(source, universe, packet, now)
             self.fast.pop(source.header, None)
-            if header:
+            if header and not source.paths:
                 source.header, self.fast[header] = header, source
-            if source.held is None:
-                source.take(packet.slots, now)
-            else:
-                source.held[source] = packet.slots + source.held.get(source, b"")[len(packet.slots) :]
+            source.receive(packet.sequence, packet.slots, now)
         elif packet.start_code == sacn.PRIORITIES_START_CODE:
             source.priorities_seen = now
             if packet.slots != source.priorities:
                 source.priorities = packet.slots
                 self._plan(universe, now)
         else:
-            self._tally.ignored[protocol, "other start code"] += 1
+            return "other start code"
+        return None
 
-    def _source(self, protocol: str, host: str, packet: Levels, now: float) -> Source | str:
-        """The packet's source, or the reason for ignoring the packet."""
-        number = packet.universe + (self.artnet.universe_offset if protocol == ARTNET else 0)
-        universe = self.universes.get(number)
-        if universe and protocol == ARTNET and not self._survives_cancel_merge(universe, host, now):
-            return "merge cancelled"
-        source = universe.find(protocol, host, packet.identity, packet.name) if universe else None
-        if packet.terminated and (source is None or source.ended is not None):
-            return "terminated"
-        if source is None:
-            if packet.preview or packet.start_code not in (0, sacn.PRIORITIES_START_CODE):
-                return "preview" if packet.preview else "other start code"
-            source = Source(protocol, host, packet.identity, number, now)
-            source.name = packet.name
-            source.priority = self.artnet.priority if packet.priority is None else packet.priority
-            if refusal := self._add(source, now):
-                return refusal
-        return source if source.in_sequence(packet.sequence, now) else "out of sequence"
-
-    def _add(self, source: Source, now: float) -> str | None:
+    def _add(self, source: Source, packet: Levels, now: float) -> str | None:
         if source.universe not in self.universes:
             if self._unmapped >= MAX_UNMAPPED_UNIVERSES:
                 return "too many universes"
@@ -124,60 +148,78 @@ class Dmx:
         universe = self.universes.setdefault(source.universe, Universe())
         displaced = []
         if len(universe.sources) >= MAX_SOURCES:
-            displaced = [min(reversed(universe.sources), key=universe.rank)]
-            if universe.rank(displaced[0]) >= universe.rank(source):
+            if (unwanted := universe.least_wanted(source, now)) is None:
                 return "too many sources"
+            displaced = [unwanted]
         universe.sources.append(source)
-        source.on_levels = self._on_first_levels
-        self._note(source, +1)
+        source.on_new_length = self._on_new_length
+        self._count += 1
         self._drop(universe, displaced, now)
+        for lookalike in self._copies.compare_from_now(universe, source, packet.sequence, now):
+            self.fast.pop(lookalike.header, None)
+        if source.doubted_until <= now:
+            self._log.add(source)
         self._assign_syncs(universe, now)
         return None
 
+    def _gates_of(self, number: int) -> list[Gate]:
+        return self.universes[number].gates() if number in self.universes else []
+
     def _describe(self, source: Source, universe: Universe, packet: Levels, now: float) -> None:
-        source.seen, source.ended = now, None
+        source.ended = None
         source.slots, source.extent = len(packet.slots), max(source.extent, len(packet.slots))
         if packet.name != source.name:
-            self._note(source, -1, quietly=True)
             source.name = packet.name
-            self._note(source, +1, quietly=True)
+            self._log.add(source)
         if (packet.sync_address, packet.force_sync) != (source.sync_address, source.force_sync):
             source.sync_address, source.force_sync = packet.sync_address, packet.force_sync
             self.syncs.forget(source)  # What it had waiting is older than this packet.
+            source.received = None
             self.syncs.assign(source, now)
+            if source.sync_address and universe.merges:
+                self.on_sync_address(source.sync_address)
+        self._expire_priorities(source, now, now)
         if packet.priority not in (None, source.priority):
             source.priority = packet.priority or 0
             self._plan(universe, now)
+        if source in self._waiting:
+            self._admit([source], now)
 
-    def _on_first_levels(self, source: Source, now: float) -> None:
-        source.on_levels = None
-        self._waiting.add(source)
-        self._admit([source], now)
+    def _expire_priorities(self, source: Source, levels_seen: float, now: float) -> None:
+        """A source that is gone altogether keeps its priorities until then, or its look would flash."""
+        is_stale = source.priorities_seen <= levels_seen - TIMEOUT_S[SACN]
+        if source.priorities is not None and is_stale and source.ended is None:
+            source.priorities = None
+            self._plan(self.universes[source.universe], now)
+
+    def _on_new_length(self, source: Source, now: float) -> None:
+        if source.joined:
+            self._plan(self.universes[source.universe], now)
+        else:
+            self._waiting.add(source)
+            self._admit([source], now)
 
     def _admit(self, sources: Iterable[Source], now: float) -> None:
-        sampling = self.sacn.wait_for_sources and now - self._started < START_WAIT_S
-        ready = [
-            source
-            for source in sources
-            if source.protocol == ARTNET
-            or not (
-                sampling
-                or (
-                    self.sacn.wait_for_priorities
-                    and source.priorities is None
-                    and now - source.born < START_WAIT_S
-                )
-            )
-        ]
+        ready = [source for source in sources if not self._must_wait(source, now)]
         for source in ready:
             source.joined = True
             self._waiting.remove(source)
+            self._log.add(source)
         for universe in dict.fromkeys(self.universes[source.universe] for source in ready):
             # A newcomer must not be merged with the look of a source that has left.
             self._remove(
                 [source for source in universe.sources if source.is_gone(now) and source not in ready]
             )
             self._plan(universe, now)
+
+    def _must_wait(self, source: Source, now: float) -> bool:
+        is_sampling = self.sacn.wait_for_sources and now - self._started < START_WAIT_S
+        lacks_priorities = self.sacn.wait_for_priorities and source.priorities is None
+        return source.protocol == SACN and (
+            is_sampling
+            or (lacks_priorities and now - source.born < START_WAIT_S)
+            or now < source.doubted_until
+        )
 
     def _plan(self, universe: Universe, now: float) -> None:
         sources = [source for source in universe.sources if source.joined]
@@ -186,8 +228,10 @@ class Dmx:
             merge.plan(sources, settings.merge == "ltp", now)
 
     def _drop(self, universe: Universe, sources: list[Source], now: float) -> None:
-        if sources:
-            self._remove(sources)
+        """If a source and its successor go together, the successor's look is the one that stays."""
+        succeeded = [source for source in sources if any(other.succeeds(source) for other in sources)]
+        for group in filter(None, (succeeded, [source for source in sources if source not in succeeded])):
+            self._remove(group)
             self._plan(universe, now)
             self._assign_syncs(universe, now)
 
@@ -198,24 +242,14 @@ class Dmx:
             self.fast.pop(source.header, None)
             self.syncs.forget(source)
             self._waiting.discard(source)
-            source.on_levels = None
-            self._note(source, -1)
+            source.on_new_length = None
+            self._count -= 1
+            self._log.remove(source)
             if not any(other.host == universe.only_artnet_from for other in universe.sources):
                 universe.only_artnet_from = None
             if not universe.sources and not universe.merges:
                 del self.universes[source.universe]
                 self._unmapped -= 1
-
-    def _note(self, source: Source, change: int, quietly: bool = False) -> None:
-        """One log line for a sender, however many universes it has."""
-        before = self._senders.pop(source.sender, 0)
-        if before + change:
-            self._senders[source.sender] = before + change
-        if not quietly and 0 in (before, before + change):
-            who = f'"{source.name}" at {source.host}' if source.name else source.host
-            log.info(
-                "%s: %s %s.", TITLES[source.protocol], who, "is sending" if change > 0 else "has stopped"
-            )
 
     def cancel_merge(self, bind_index: int) -> None:
         """ArtAddress: the sender of the port's next ArtDmx becomes the only one."""
@@ -237,6 +271,8 @@ class Dmx:
     def on_sync(self, protocol: str, host: str, packet: Sync, now: float) -> None:
         if protocol == ARTNET:
             self.syncs.on_sync(SyncKey(ARTNET, sender=host), now)
+            return
+        if self._copies.is_trailing(host, packet.identity, now):
             return
         self.syncs.on_sync(SyncKey(SACN, packet.address), now)
         if packet.address == self.sacn.sync_universe:
@@ -265,10 +301,7 @@ class Dmx:
             if source.seen <= oldest or source.ended is not None or source.priorities is not None
         ]
         for source in suspects:
-            # A source that is gone altogether keeps its priorities until then, or its look would flash.
-            if source.priorities is not None and source.priorities_seen <= source.seen - TIMEOUT_S[SACN]:
-                source.priorities = None
-                self._plan(self.universes[source.universe], now)
+            self._expire_priorities(source, source.seen, now)
         universes = dict.fromkeys(self.universes[s.universe] for s in suspects if s.is_gone(soon))
         for universe, sources in leaving(universes, now).items():
             self._drop(universe, sources, now)

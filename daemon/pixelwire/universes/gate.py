@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 # For a universe that does not come. With gathering and timer rounding, the wait stays under 10 ms.
 WAIT_S = 0.007
+_RESENT_S = 0.002  # No sender's frames follow this fast, unless they were held up on the way.
 DDP_GROUP = 0  # The groups above it are for the first source of each universe, the second, and so on.
 
 
@@ -14,13 +15,26 @@ class Gate:
     The frame leaves when no group is partly in, when a seat is about to be filled twice, or at the deadline.
     """
 
-    __slots__ = ("_seats", "_sizes", "_warming", "arrived", "deadline", "epoch", "goals", "on_frame")
+    __slots__ = (
+        "_seats",
+        "_sizes",
+        "_warming",
+        "arrived",
+        "closed_by",
+        "deadline",
+        "epoch",
+        "frames",
+        "goals",
+        "on_frame",
+    )
 
     def __init__(self) -> None:
         self.on_frame: Callable[[float], None] = lambda now: None
         self.arrived = 0
         self.goals: set[int] = set()
+        self.closed_by = 0  # The seat that made the last frame whole.
         self.deadline = math.inf
+        self.frames = 0
         self.epoch = 0  # Moves on when one of the feeds gains or loses its sources.
         self._sizes = [0, 0]  # How many places there are in the DDP group, and in each other one.
         self._seats: dict[int, int] = {}
@@ -47,7 +61,12 @@ class Gate:
         self.arrived |= bit
         self.deadline = now + WAIT_S
         if self.arrived in self.goals:
+            self.closed_by = bit
             self.release(now)
+
+    def has_had(self, bit: int, since_s: float) -> bool:
+        """Whether unchanged levels for this seat are merely sent again, and no part of a new frame."""
+        return bool(self.arrived & bit) if self.arrived else self.closed_by == bit and since_s < _RESENT_S
 
     def touch(self, now: float) -> None:
         """Levels have changed in some other way. Later changes do not put the frame off."""
@@ -57,6 +76,7 @@ class Gate:
     def release(self, now: float) -> None:
         self.arrived = 0
         self.deadline = math.inf
+        self.frames += 1
         if self._warming:
             self._warming.clear()
             self._set_goals()
@@ -75,3 +95,6 @@ class Gate:
             if group in self._warming:
                 seats = ((1 << self._sizes[group != DDP_GROUP]) - 1) << self._first_bit(group)
             self.goals |= {goal | seats for goal in self.goals}
+
+
+Seat = tuple[Gate, int]

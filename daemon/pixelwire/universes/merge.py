@@ -27,14 +27,22 @@ class Merge:
         self._ltp = False
         self._before: dict[Source, NDArray[np.uint8]] = {}  # For LTP: each winner's previous levels.
         self._driven: Mask = None
+        self._length = 0  # Of the longest packet. The slots after it keep their levels.
+        self._orphans = range(0)  # Those of them that a source which has left used to send.
         self._target: memoryview | Combine = feed.row  # Where the winners' levels go.
         self._seats: list[list[int]] = []  # For each winner, its bit in each gate.
 
     def plan(self, sources: Sequence[Source], ltp: bool, now: float) -> None:
         heard = [source for source in sources if self.feed.accepts(source.protocol, source.host)]
         surplus = [source for source in heard if source.protocol == ARTNET][MAX_ARTNET_SOURCES:]
-        winners = _winners([source for source in heard if source not in surplus])
-        if ltp == self._ltp and _same(winners, self.winners):
+        contenders = [source for source in heard if source not in surplus]
+        length = max((source.length or 0 for source in contenders), default=0)
+        winners = _winners(contenders, min(length, self.feed.slots_used))
+        left = [source.extent for source in self.winners if source not in contenders]
+        orphans = range(length, max([self._orphans.stop, *left]) if winners else 0) or range(0)
+        is_resized = length != self._length and not self._is_direct
+        self._length = length
+        if (ltp, orphans) == (self._ltp, self._orphans) and _same(winners, self.winners) and not is_resized:
             return
         for source, seats in zip(self.winners, self._seats, strict=True):
             for gate, bit in zip(self.feed.places, seats, strict=True):
@@ -42,13 +50,15 @@ class Merge:
                     gate.release(now)
         earlier = self.winners
         self._unwire()
-        self.winners, self._ltp = winners, ltp
+        self.winners, self._ltp, self._orphans = winners, ltp, orphans
         masks = [mask for mask in winners.values() if mask is not None]
         self._driven = np.logical_or.reduce(masks) if masks and len(masks) == len(winners) else None
         self._wire()
         if winners or earlier:
             self._hand_over(earlier)
-            self.feed.set_driven(bool(winners) if self._driven is None else self._driven, now)
+            driven = _spelled_out(self._driven) & bool(winners)
+            driven[orphans.start : orphans.stop] = False
+            self.feed.set_driven(driven, now)
             for gate in self.feed.places:
                 gate.touch(now)
 
@@ -81,15 +91,18 @@ class Merge:
         self._before = {source: source.array.copy() for source in self.winners} if self._ltp else {}
         if self._is_direct:
             (source,) = self.winners
-            # The first source after a silence leaves the slots that it does not send as they were.
-            count = SLOTS if earlier else source.extent
+            count = source.length if earlier else source.extent
             self.feed.row[:count] = source.levels[:count]
         elif self._ltp:
-            # Newcomers have the last word. If a source has left, the look is rebuilt from those that stay.
-            stayed = all(source in self.winners and mask is None for source, mask in earlier.items())
-            for source, mask in self.winners.items():
-                if source not in earlier or not stayed:
-                    np.copyto(self.feed.levels, source.array, where=True if mask is None else mask)
+            # Newcomers have the last word. Slots that a source has left are rebuilt from those that stay.
+            nothing = np.zeros(SLOTS, np.bool_)
+            had, has = (
+                {source: _spelled_out(mask) for source, mask in each.items()}
+                for each in (earlier, self.winners)
+            )
+            left = np.logical_or.reduce([nothing, *(mask & ~has.get(s, nothing) for s, mask in had.items())])
+            for source, mask in has.items():
+                self._write(source.array, mask & (left | ~had.get(source, nothing)))
         elif self.winners:
             self._highest(None)
 
@@ -97,13 +110,14 @@ class Merge:
         first, *others = [s.array if mask is None else s.array * mask for s, mask in self.winners.items()]
         for levels in others:
             first = np.maximum(first, levels)
-        np.copyto(self.feed.levels, first, where=True if self._driven is None else self._driven)
+        self._write(first, self._driven)
 
     def _highest_of_two(self) -> Combine | None:
         """The usual merge, with all that can be looked up beforehand."""
         if len(self.winners) != 2 or any(mask is not None for mask in self.winners.values()):
             return None
-        (one, other), merged = (source.array for source in self.winners), self.feed.levels
+        one, other = (source.array[: self._length] for source in self.winners)
+        merged = self.feed.levels[: self._length]
 
         def combine(_: Source) -> None:
             np.maximum(one, other, out=merged)
@@ -114,15 +128,26 @@ class Merge:
         """The latest change to each slot. The latest packet would flicker between two streaming desks."""
         before, mask = self._before[source], self.winners[source]
         changed = source.array != before
-        np.copyto(self.feed.levels, source.array, where=changed if mask is None else changed & mask)
+        self._write(source.array, changed if mask is None else changed & mask)
         before[:] = source.array
 
+    def _write(self, levels: NDArray[np.uint8], mask: Mask) -> None:
+        sent = slice(self._length)
+        np.copyto(self.feed.levels[sent], levels[sent], where=True if mask is None else mask[sent])
 
-def _winners(sources: Sequence[Source]) -> dict[Source, Mask]:
-    if all(source.priorities is None for source in sources):
+
+def _spelled_out(mask: Mask) -> NDArray[np.bool_]:
+    return np.ones(SLOTS, np.bool_) if mask is None else mask
+
+
+def _winners(sources: Sequence[Source], contested: int) -> dict[Source, Mask]:
+    """Of the first `contested` slots, a source drives only those that it sends."""
+    if all(source.priorities is None and (source.length or 0) >= contested for source in sources):
         highest = max((source.priority for source in sources), default=0)
         return {source: None for source in sources if source.priority == highest}
     ranks = [_ranks(source) for source in sources]
+    for source, rank in zip(sources, ranks, strict=True):
+        rank[source.length : contested] = _NOT_DRIVEN
     top = np.maximum(np.max(ranks, axis=0), 0)
     masks = {source: rank == top for source, rank in zip(sources, ranks, strict=True)}
     return {source: None if mask.all() else mask for source, mask in masks.items() if mask.any()}

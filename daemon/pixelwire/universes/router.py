@@ -11,8 +11,9 @@ from pixelwire.inputs.protocols import PROTOCOLS, Query
 from pixelwire.patch.network import Artnet, Ddp, Sacn
 from pixelwire.universes.ddp_stream import DdpStream
 from pixelwire.universes.dmx import Dmx
+from pixelwire.universes.pace import Paces
 from pixelwire.universes.store import Store, is_listed
-from pixelwire.universes.tally import Tally
+from pixelwire.universes.tally import Drop, Tally
 
 MAX_ANNOUNCEMENTS = 256
 MAX_SYNC_ADDRESSES = 256
@@ -34,8 +35,9 @@ class Router:
 
     def __init__(self) -> None:
         self.tally = Tally()
-        self.dmx = Dmx(self.tally)
-        self.ddp = DdpStream()
+        self._paces = Paces()
+        self.dmx = Dmx(self.tally, self._paces)
+        self.ddp = DdpStream(self._paces)
         self.store = Store()
         self.announcements: dict[tuple[str, bytes, int], Announcement] = {}
         self.on_query: Callable[[Query, str, int, float], None] = lambda query, host, port, now: None
@@ -43,7 +45,7 @@ class Router:
         self._expired = self._measured = -math.inf
 
     def repatch(self, settings: tuple[Sacn, Artnet, Ddp], store: Store, now: float) -> None:
-        store.allocate(self.store.feeds.values())
+        store.allocate(self.store.feeds)
         self.store = store
         self._senders = {
             name: frozenset(table.senders) for name, table in zip(PROTOCOLS, settings, strict=True)
@@ -70,17 +72,14 @@ class Router:
             if source is None:
                 self._parse(protocol, (key, sequence, body), now)
                 continue
-            if sequence - 1 == source.sequence:
-                source.sequence = sequence
-            elif not source.in_sequence(sequence, now):
-                self.tally.ignored[protocol, "out of sequence"] += 1
+            slots = body[: source.slots]
+            if sequence - 1 == source.numbering.last:
+                source.numbering.last = sequence
+            elif not self.dmx.in_sequence(source, sequence, slots == source.received, now):
+                self.tally.count(Drop(protocol, "out of sequence", source.host, source.universe), now)
                 continue
-            source.seen = now
             source.packets += 1
-            if source.held is None:
-                source.take(body[: source.slots], now)
-            else:
-                source.held[source] = body[: source.slots]
+            source.receive(sequence, slots, now)
 
     def _receive_ddp(self, batch: Sequence[Datagram], now: float) -> None:
         find, take = self.ddp.fast.get, self.ddp.take
@@ -98,7 +97,7 @@ class Router:
             allowed = is_listed(host, self._senders[protocol])
             parsed = form.parse(packet) if allowed else Ignored("sender not listed")
         except Malformed as reason:
-            self.tally.malformed[protocol, str(reason)] += 1
+            self._count_drop(protocol, str(reason), host, packet, now, is_malformed=True)
             return
         if isinstance(parsed, Levels):
             # The draft format has another layout, and always goes the whole way.
@@ -110,17 +109,24 @@ class Router:
             if route := self.ddp.route(host, parsed, header, now):
                 self.ddp.take(route, body, now)
             else:
-                self.tally.ignored[protocol, "too many sources"] += 1
+                self._count_drop(protocol, "too many sources", host, packet, now)
         elif isinstance(parsed, sacn.Discovery):
             key = (host, parsed.identity, parsed.page)
             if key in self.announcements or len(self.announcements) < MAX_ANNOUNCEMENTS:
                 self.announcements[key] = Announcement(host, parsed.name, parsed.universes, now)
         elif isinstance(parsed, Ignored):
-            self.tally.ignored[protocol, parsed.reason] += 1
+            self._count_drop(protocol, parsed.reason, host, packet, now)
         else:
             if isinstance(parsed, artnet.Command) and parsed.command == artnet.CANCEL_MERGE:
                 self.dmx.cancel_merge(max(parsed.bind_index, 1))
             self.on_query(parsed, host, port, now)
+
+    def _count_drop(
+        self, protocol: str, reason: str, host: str, packet: bytes, now: float, is_malformed: bool = False
+    ) -> None:
+        as_sent = PROTOCOLS[protocol].universe_of(packet)
+        universe = None if as_sent is None else self.dmx.universe_number(protocol, as_sent)
+        self.tally.count(Drop(protocol, reason, host, universe, is_malformed), now)
 
     def sync_addresses(self) -> set[int]:
         """Those of mapped universes. Their groups must be joined too."""
@@ -136,9 +142,10 @@ class Router:
     def deadline(self) -> float:
         is_tracking = self.dmx.has_sources or self.ddp.sources or self.dmx.syncs.groups or self.announcements
         expiry = self._expired + _EXPIRE_EVERY_S if is_tracking else math.inf
-        return min([expiry, *[gate.deadline for gate in self.store.gates]])
+        return min([expiry, *self._paces.deadlines.values(), *[gate.deadline for gate in self.store.gates]])
 
     def advance(self, now: float) -> None:
+        self._paces.advance(now)
         if now >= self._expired + _EXPIRE_EVERY_S:
             self._expired = now
             self.dmx.expire(now)

@@ -2,37 +2,54 @@
 
 import math
 from collections.abc import Callable, Collection, Iterable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pixelwire.inputs.packets import ARTNET, SACN
 from pixelwire.patch.fields import SLOTS
-from pixelwire.universes.gate import WAIT_S, Gate
+from pixelwire.text import printable
+from pixelwire.universes.gate import WAIT_S, Gate, Seat
+from pixelwire.universes.numbering import Numbering
+from pixelwire.universes.pace import Pace
+from pixelwire.universes.paths import Paths
 
 # A static Art-Net look may be repeated only every 4 s.
 TIMEOUT_S = {SACN: 2.5, ARTNET: 10.0}
 _RATE_SPAN_S = 0.5
-_STALE_STEPS = 20  # E1.31 6.7.2: a packet up to this far behind is late, and one further back is a restart.
 _NOT_DIRECT = -1
 
-Seat = tuple[Gate, int]
 Combine = Callable[["Source"], None]
+
+
+class Sender(NamedTuple):
+    """The same in all the universes of one desk."""
+
+    protocol: str
+    host: str
+    name: str = ""
+
+    def __str__(self) -> str:
+        return f'"{printable(self.name)}" at {self.host}' if self.name else self.host
 
 
 class Traffic:
     """What the status shows of any source."""
 
-    __slots__ = ("_counted", "gaps", "host", "packets", "protocol", "rate", "seen")
+    __slots__ = ("_counted", "host", "packets", "protocol", "rate", "seen")
 
     def __init__(self, protocol: str, host: str, now: float) -> None:
         self.protocol = protocol
         self.host = host
         self.seen = now
         self.packets = 0
-        self.gaps = 0
         self.rate = 0.0
         self._counted = (1, now)  # Its first packet begins the span.
+
+    @property
+    def gaps(self) -> int:
+        return 0
 
     def measure_rate(self, now: float) -> None:
         packets, since = self._counted
@@ -51,6 +68,7 @@ class Source(Traffic):
         "_row",
         "_rows",
         "born",
+        "doubted_until",
         "ended",
         "extent",
         "force_sync",
@@ -58,13 +76,17 @@ class Source(Traffic):
         "held",
         "identity",
         "joined",
+        "length",
         "name",
-        "on_levels",
+        "numbering",
+        "on_new_length",
+        "pace",
+        "paths",
         "priorities",
         "priorities_seen",
         "priority",
+        "received",
         "seats",
-        "sequence",
         "slots",
         "sync_address",
         "universe",
@@ -74,19 +96,24 @@ class Source(Traffic):
     _bit: int
     _row: memoryview
 
-    def __init__(self, protocol: str, host: str, identity: bytes, universe: int, now: float) -> None:
-        super().__init__(protocol, host, now)
+    def __init__(self, sender: Sender, identity: bytes, universe: int, pace: Pace, now: float) -> None:
+        super().__init__(sender.protocol, sender.host, now)
         self.identity = identity
         self.universe = universe
-        self.name = ""
+        self.name = sender.name
+        self.pace = pace
         self.priority = 0
         self.priorities: bytes | None = None  # For each slot, from start code 0xDD.
         self.priorities_seen = -math.inf
         self.born = now
         self.ended: float | None = None  # When it said Stream_Terminated.
-        self.sequence: int | None = None
+        self.numbering = Numbering()
+        self.paths: Paths | None = None
+        self.doubted_until = now  # Till then it may prove to be another source's second path.
+        self.received: bytes | None = None  # Its last packet's levels, which may not have been taken yet.
         self.slots = 0  # In its last packet.
         self.extent = 0  # In its longest.
+        self.length: int | None = None  # Of the levels that were last taken.
         self._levels = memoryview(bytearray(SLOTS))
         self._array = np.frombuffer(self._levels, np.uint8)
         self.header: object = None  # Its key on the fast path.
@@ -94,7 +121,7 @@ class Source(Traffic):
         self.force_sync = False
         self.held: dict[Source, bytes] | None = None  # Where its levels wait, while they wait for sync.
         self.joined = False  # Whether it takes part in merging.
-        self.on_levels: Callable[[Source, float], None] | None = None  # Called once, with its first levels.
+        self.on_new_length: Callable[[Source, float], None] | None = None  # Also for its first levels.
         # What its levels do, as the merges have laid it out.
         self._rows: list[memoryview] = []
         self._merges: list[Combine] = []
@@ -141,9 +168,16 @@ class Source(Traffic):
         self._direct_slots = _NOT_DIRECT
 
     @property
-    def sender(self) -> tuple[str, str, str]:
-        """The same in all the universes of one desk."""
-        return self.protocol, self.host, self.name
+    def sender(self) -> Sender:
+        return Sender(self.protocol, self.host, self.name)
+
+    @property
+    def gaps(self) -> int:
+        return self.numbering.gaps
+
+    @property
+    def is_unnumbered(self) -> bool:
+        return self.numbering.is_senseless(self.packets)
 
     @property
     def timeout_s(self) -> float:
@@ -152,17 +186,39 @@ class Source(Traffic):
     def is_gone(self, now: float) -> bool:
         return self.ended is not None or now - self.seen >= self.timeout_s
 
-    def in_sequence(self, sequence: int, now: float) -> bool:
-        """Whether to take the packet. If so, the source moves on to it."""
-        last = self.sequence
+    def succeeds(self, other: "Source") -> bool:
+        """Whether it began after the other's last packet, as a script does that is run again."""
+        # After just one packet from a main desk, a backup's first may only mean that we began to hear both.
+        is_backup = self.priority < other.priority and self.host != other.host and other.packets == 1
+        return self.born > other.seen and not is_backup
+
+    def in_sequence(self, sequence: int, is_same: bool, now: float) -> bool:
+        """Whether to take the packet. `is_same` is whether it says what the last one did."""
         # Art-Net's 0 means "not in use", but xLights and OLA count through it.
-        unnumbered = self.protocol == ARTNET and sequence == 0
-        if last is not None and not unnumbered and self.ended is None and now - self.seen < TIMEOUT_S[SACN]:
-            if (last - sequence) % 256 < _STALE_STEPS:
-                return False
-            self.gaps += (sequence - last) % 256 > 1 and (last, sequence) != (255, 1)
-        self.sequence = sequence
-        return True
+        if (self.protocol == ARTNET and sequence == 0) or self.is_gone(now):
+            self.numbering.last = None
+        return self.numbering.accepts(sequence, is_same, self.packets, now - self.seen, now)
+
+    def receive(self, sequence: int, slots: bytes, now: float) -> None:
+        """Levels wait for their sync or for the rest of a paced frame, or else are taken at once."""
+        is_new, seen = slots != self.received, -math.inf if self.received is None else self.seen
+        self.received, self.seen = slots, now
+        if self.held is not None:
+            earlier = self.held.get(self)
+            self.held[self] = slots + earlier[len(slots) :] if earlier else slots
+            return
+        observer = self.pace.observer
+        if observer.is_watching or observer.heard_at != now:
+            observer.observe(self.universe, sequence, is_new, seen, now)
+            if self.pace.hold(self, self.universe, sequence, slots, is_new, now):
+                return
+        if not is_new:
+            for gate, bit in self.seats:
+                if not gate.has_had(bit, now - seen):
+                    break
+            else:
+                return
+        self.take(slots, now)
 
     def take(self, slots: bytes, now: float) -> None:
         """Every packet of levels passes through here, so the usual case is kept flat."""
@@ -176,6 +232,7 @@ class Source(Traffic):
         gate.arrived = arrived = gate.arrived | self._bit
         gate.deadline = now + WAIT_S
         if arrived in gate.goals:
+            gate.closed_by = self._bit
             gate.release(now)
 
     def _take_in_full(self, slots: bytes, now: float) -> None:
@@ -190,8 +247,10 @@ class Source(Traffic):
             row[:count] = slots
         for merge in self._merges:
             merge(self)
-        if self.on_levels:
-            self.on_levels(self, now)
+        if count != self.length:
+            self.length = count
+            if self.on_new_length:
+                self.on_new_length(self, now)
         for gate, bit in self.seats:
             gate.arrive(bit, now)
         if len(self._rows) == len(self.seats) == 1:

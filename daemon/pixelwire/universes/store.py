@@ -2,13 +2,15 @@
 
 import ipaddress
 import math
-from collections.abc import Iterable
+from collections.abc import Mapping
 from functools import lru_cache
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pixelwire.patch.address import Span
 from pixelwire.patch.fields import SLOTS
 from pixelwire.patch.patch import Accept
 from pixelwire.universes.gate import Gate
@@ -30,6 +32,10 @@ class FeedKey(NamedTuple):
     size: int
     accept: Accept
 
+    def overlaps(self, other: "FeedKey") -> bool:
+        """Of two stretches of the DDP stream."""
+        return self.accept == other.accept and -self.size < self.start - other.start < other.size
+
 
 class Feed:
     """A universe or a stretch of the DDP stream, as heard by the strips that accept the same sources."""
@@ -42,11 +48,21 @@ class Feed:
         self.key = key
         self.offset = offset
         self.places: dict[Gate, int] = {}
+        self.slots_used = 0  # Up to the last that any strip reads.
         self.live = False
         self.has_lost_slots = False
 
     def accepts(self, protocol: str, host: str) -> bool:
         return self.key.accept.allows(protocol) and is_listed(host, self.key.accept.senders)
+
+    def carry_over(self, earlier: "Feed") -> None:
+        """Takes the slots that both have."""
+        shift = self.key.start - earlier.key.start
+        own = slice(max(-shift, 0), min(earlier.key.size - shift, self.key.size))
+        theirs = slice(own.start + shift, own.stop + shift)
+        self.levels[own], self.lost_at[own] = earlier.levels[theirs], earlier.lost_at[theirs]
+        self.live |= earlier.live
+        self.has_lost_slots |= earlier.has_lost_slots
 
     def set_driven(self, driven: bool | NDArray[np.bool_], now: float) -> None:
         """Says which slots have a source now."""
@@ -82,8 +98,10 @@ class Store:
         self._size += len(CONSTANTS)
         return self._constants[-1]
 
-    def universe(self, number: int, accept: Accept, gate: Gate) -> Feed:
-        return self._feed(FeedKey(False, number, SLOTS, accept), gate)
+    def universe(self, span: Span, accept: Accept, gate: Gate) -> Feed:
+        feed = self._feed(FeedKey(False, span.universe, SLOTS, accept), gate)
+        feed.slots_used = max(feed.slots_used, span.channel - 1 + span.slots)
+        return feed
 
     def ddp(self, offset: int, size: int, accept: Accept, gate: Gate) -> Feed:
         return self._feed(FeedKey(True, offset, size, accept), gate)
@@ -99,8 +117,8 @@ class Store:
                 gate.new_place(key.ddp)
         return feed
 
-    def allocate(self, earlier: Iterable[Feed] = ()) -> None:
-        """Feeds that were there before a reload keep their levels."""
+    def allocate(self, earlier: Mapping[FeedKey, Feed] = MappingProxyType({})) -> None:
+        """Levels that were there before a reload stay, also in a stretch of DDP that has changed its size."""
         buffer = bytearray(self._size)
         for start in self._constants:
             buffer[start : start + len(CONSTANTS)] = CONSTANTS
@@ -113,7 +131,10 @@ class Store:
                 self.levels[part],
                 self.lost_at[part],
             )
-        for old in earlier:
+        windows = [feed for feed in self.feeds.values() if feed.key.ddp and feed.key not in earlier]
+        for old in earlier.values():
             if new := self.feeds.get(old.key):
-                new.levels[:], new.lost_at[:] = old.levels, old.lost_at
-                new.live, new.has_lost_slots = old.live, old.has_lost_slots
+                new.carry_over(old)
+            for window in windows if old.key.ddp else ():
+                if window.key.overlaps(old.key):
+                    window.carry_over(old)

@@ -6,12 +6,14 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from pixelwire.inputs.packets import ARTNET, SACN
+from pixelwire.universes.pace import show_together
 from pixelwire.universes.source import Source
 
 log = logging.getLogger(__name__)
 
 TIMEOUT_S = {SACN: 2.5, ARTNET: 4.0}
 MAX_GROUPS = 256
+RUN_ON_ADVICE = 'To run on without it, set on_sync_loss = "run" under [sacn].'
 
 
 class SyncKey(NamedTuple):
@@ -35,6 +37,7 @@ class Syncs:
     def __init__(
         self, key_of: Callable[[Source], SyncKey | None], sources: Callable[[], Iterable[Source]]
     ) -> None:
+        self.runs_on = False  # When sync is lost, whatever the sender asks for.
         self.groups: dict[SyncKey, SyncGroup] = {}
         self._key_of = key_of
         self._sources = sources
@@ -44,7 +47,7 @@ class Syncs:
         group = self.groups.get(key)
         if group is None and len(self.groups) >= MAX_GROUPS:
             return
-        paced: list[Source] = []
+        unheld: list[Source] = []
         if group is None or group.lost:
             if group and group.frozen:
                 log.info("sACN: sync on universe %d is back.", key.address)
@@ -52,13 +55,12 @@ class Syncs:
             group.lost = group.frozen = False
             for source in list(self._sources()):
                 self.assign(source, now)
-            paced = group.members
+            unheld = group.members
         group.seen = now
         held = group.held.copy()
         group.held.clear()
-        for source, slots in held.items():
-            source.take(slots, now)
-        for gate in {gate for source in (*held, *paced) for gate, _ in source.seats}:
+        show_together(held.items(), now)
+        for gate in {gate for source in unheld for gate, _ in source.seats}:
             gate.release_if_waiting(now)
 
     def assign(self, source: Source, now: float) -> None:
@@ -66,11 +68,12 @@ class Syncs:
         key = self._key_of(source)
         group = self.groups.get(key) if key else None
         # Force_Synchronization reads backwards: 0 freezes the output and 1 lets it run on (E1.31 6.2.6).
-        if group and group.lost and (source.force_sync or not source.sync_address):
+        if group and group.lost and (self.runs_on or source.force_sync or not source.sync_address):
             group = None
         if group is not self._group_of.get(source):
             waiting = self.forget(source)
             if group:
+                source.pace.end_frame(now)
                 self._group_of[source], source.held = group, group.held
                 group.members.append(source)
             if waiting is not None:
@@ -97,7 +100,9 @@ class Syncs:
             elif not group.frozen and any(s.levels[: len(slots)] != slots for s, slots in group.held.items()):
                 group.frozen = True
                 log.warning(
-                    "sACN: sync on universe %d is lost. Output is frozen until it returns.", key.address
+                    "sACN: sync on universe %d is lost. Output is frozen until it returns. %s",
+                    key.address,
+                    RUN_ON_ADVICE,
                 )
 
     def is_frozen(self, source: Source) -> bool:

@@ -2,13 +2,15 @@
 
 from collections.abc import Collection
 
-from pixelwire.inputs.packets import ARTNET
+from pixelwire.inputs.packets import ARTNET, SACN
+from pixelwire.universes.gate import Gate
 from pixelwire.universes.merge import Merge
 from pixelwire.universes.source import Source
 
 MAX_SOURCES = 8
 # Sources that stop together do so within this. Handing over sooner would flash the backup's look.
 TERMINATION_GRACE_S = 0.05
+_REPLACED_S = 0.25  # With no room left, a source that has been silent this long gives way to an equal.
 BURST_S = 0.025  # A sender's last packets to all its universes come within this.
 
 
@@ -18,17 +20,33 @@ class Universe:
         self.merges: list[Merge] = []  # Empty if no strip uses it.
         self.only_artnet_from: str | None = None  # After cancel-merge. Empty until the next ArtDmx.
 
-    def find(self, protocol: str, host: str, identity: bytes, name: str) -> Source | None:
-        # Every xLights has one CID, and so has every FPP, so the address is part of a source's identity.
-        # But a desk that sends each packet by IPv4 and by IPv6 is one source.
-        alike = [
-            source for source in self.sources if (source.protocol, source.identity) == (protocol, identity)
-        ]
-        twins = [source for source in alike if (":" in source.host) != (":" in host) and source.name == name]
-        return next((source for source in alike if source.host == host), twins[0] if twins else None)
+    def find(self, protocol: str, host: str, identity: bytes) -> Source | None:
+        for source in self.sources:
+            hosts = source.paths.hosts if source.paths else (source.host,)
+            if (source.protocol, source.identity) == (protocol, identity) and host in hosts:
+                return source
+        return None
 
-    def rank(self, source: Source) -> tuple[bool, int]:
-        """For choosing whom to forget when there are too many."""
+    def gates(self) -> list[Gate]:
+        return [gate for merge in self.merges for gate in merge.feed.places]
+
+    def lookalikes(self, source: Source) -> list[Source]:
+        """The other sources that may be the same sACN desk, heard from another address."""
+
+        def likeness(each: Source) -> tuple[object, ...]:
+            taken = [merge.feed.accepts(each.protocol, each.host) for merge in self.merges]
+            return each.protocol, each.name, taken
+
+        others = [each for each in self.sources if each.identity == source.identity and each is not source]
+        return [each for each in others if each.protocol == SACN and likeness(each) == likeness(source)]
+
+    def least_wanted(self, newcomer: Source, now: float) -> Source | None:
+        """Whom to forget when there are too many. None is the newcomer."""
+        lowest = min(self.sources, key=lambda source: (self._rank(source), source.seen))
+        is_replaced = self._rank(lowest) == self._rank(newcomer) and now - lowest.seen > _REPLACED_S
+        return lowest if is_replaced or self._rank(lowest) < self._rank(newcomer) else None
+
+    def _rank(self, source: Source) -> tuple[bool, int]:
         return any(merge.feed.accepts(source.protocol, source.host) for merge in self.merges), source.priority
 
     def merges_artnet_hosts(self) -> bool:
@@ -53,6 +71,8 @@ def leaving(universes: Collection[Universe], now: float) -> dict[Universe, list[
 
 def _outlived(other: Source, gone: Source, now: float) -> bool:
     if gone.ended is not None:
-        return now - gone.ended >= TERMINATION_GRACE_S
+        # An earlier run of the same script, which never said goodbye, must not have the last word.
+        is_earlier_run = other.host == gone.host and gone.succeeds(other)
+        return now - gone.ended >= TERMINATION_GRACE_S and not is_earlier_run
     # Half a time-out is longer than the pause between a static look's repeats.
-    return other.seen > gone.seen + gone.timeout_s / 2
+    return other.succeeds(gone) or other.seen > gone.seen + gone.timeout_s / 2

@@ -1,0 +1,130 @@
+"""Holds a paced sender's packets until its frame is whole, and then passes them on as one burst."""
+
+import math
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
+from itertools import chain
+from typing import Protocol
+from weakref import WeakValueDictionary
+
+from pixelwire.universes.gate import WAIT_S, Seat
+from pixelwire.universes.habit import AT_ONCE_S, Arrival, Habit
+from pixelwire.universes.observer import Observer
+
+MAX_HELD_BYTES = 8 * 2**20
+HELD_OVERHEAD = 256  # So that tiny packets count too.
+_REMEMBERED_SENDERS = 16
+
+Dongles = Callable[[int], Collection[object]]  # Whom a part concerns.
+
+
+class Part(Protocol):
+    """A source's universe, or a stretch of a DDP stream."""
+
+    seats: list[Seat]
+
+    def take(self, levels: bytes, now: float, /) -> None: ...
+
+
+def show_together(packets: Collection[tuple[Part, bytes]], now: float) -> None:
+    for part, levels in packets:
+        part.take(levels, now)
+    for gate in dict.fromkeys(gate for part, _ in packets for gate, _ in part.seats):
+        gate.release_if_waiting(now)
+
+
+class Pace:
+    """One for each sender. Until its observer has found a habit, it holds nothing."""
+
+    def __init__(self, observer: Observer, dongles: Dongles, deadlines: dict["Pace", float]) -> None:
+        self.observer = observer
+        self.held: dict[int, tuple[Part, bytes]] = {}
+        self._dongles = dongles
+        self._deadlines = deadlines
+        self._is_paced = False
+        self._held_bytes = 0
+        self._awaited: dict[int, None] = {}
+        self._changed: set[int] = set()  # The parts that have brought new levels in this frame.
+        self._last = Arrival(-1, -1, 0)
+        self._last_at = self._resent_at = -math.inf
+
+    def hold(self, part: Part, number: int, sequence: int, levels: bytes, is_new: bool, now: float) -> bool:
+        """False if the sender is not paced, so that the packet should go straight on."""
+        habit, arrival = self.observer.habit, Arrival(number, sequence, now - self._last_at)
+        # Holding begins between two frames, or the gate would show the half that it has.
+        self._is_paced = habit is not None and (
+            self._is_paced or arrival.gap_s > WAIT_S or habit.begins_frame(self._last, arrival)
+        )
+        if habit is None or not self._is_paced:
+            for earlier, its_levels in self._forget_frame():
+                earlier.take(its_levels, now)
+            self._last, self._last_at = arrival, now
+            return False
+        if not is_new and not self._is_in_turn(habit, number, now):
+            self._resent_at = now
+            return True
+        if (is_new and number in self._changed) or habit.begins_frame(self._last, arrival):
+            self.end_frame(now)
+        if self not in self._deadlines:
+            self._awaited = dict.fromkeys(habit.parts)
+        self._last, self._last_at, self._deadlines[self] = arrival, now, now + habit.wait_s
+        self._awaited.pop(number, None)
+        self.held[number] = part, levels
+        self._held_bytes += len(levels) + HELD_OVERHEAD
+        if is_new:
+            self._changed.add(number)
+        if not self._awaited or self._held_bytes > MAX_HELD_BYTES:
+            self.end_frame(now)
+        elif not (self._waits_for_more([number]) or self._waits_for_more(self.held)):
+            held, self.held = self.held, {}
+            show_together(held.values(), now)
+        return True
+
+    def end_frame(self, now: float) -> None:
+        show_together(self._forget_frame(), now)
+
+    def _forget_frame(self) -> Collection[tuple[Part, bytes]]:
+        """Returns what it held."""
+        if self._deadlines.pop(self, None) is None:
+            return ()
+        held, self.held, self._held_bytes = self.held, {}, 0
+        self._changed.clear()
+        return held.values()
+
+    def _is_in_turn(self, habit: Habit, number: int, now: float) -> bool:
+        """Unchanged levels are either a still part of this frame, or merely sent again."""
+        if now - self._resent_at < AT_ONCE_S:
+            return False
+        if habit.turns:
+            return habit.turns.get(number) == self._last.part
+        return number != self._last.part and number in (
+            self._awaited if self in self._deadlines else habit.parts
+        )
+
+    def _waits_for_more(self, numbers: Iterable[int]) -> bool:
+        """A dongle does not wait for the parts of other dongles."""
+        concerned = set(self._dongles_of(numbers))
+        return bool(concerned) and not concerned.isdisjoint(self._dongles_of(self._awaited))
+
+    def _dongles_of(self, numbers: Iterable[int]) -> Iterator[object]:
+        return chain.from_iterable(map(self._dongles, numbers))
+
+
+class Paces:
+    def __init__(self) -> None:
+        self.deadlines: dict[Pace, float] = {}  # Of those that are in mid-frame.
+        self._by_run: WeakValueDictionary[Hashable, Pace] = WeakValueDictionary()
+        self._by_sender: dict[Hashable, Observer] = {}
+
+    def of(self, sender: Hashable, run: bytes, dongles: Dongles) -> Pace:
+        """A sender that starts again, under another CID or not, begins with the habit that it had."""
+        if (pace := self._by_run.get((sender, run))) is None:
+            earlier = self._by_sender.pop(sender, None)
+            observer = self._by_sender[sender] = Observer(earlier.habit if earlier else None)
+            pace = self._by_run[sender, run] = Pace(observer, dongles, self.deadlines)
+            if len(self._by_sender) > _REMEMBERED_SENDERS:
+                del self._by_sender[next(iter(self._by_sender))]
+        return pace
+
+    def advance(self, now: float) -> None:
+        for pace in [pace for pace, deadline in self.deadlines.items() if now >= deadline]:
+            pace.end_frame(now)
