@@ -3,23 +3,29 @@
 import asyncio
 import logging
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from functools import partial
+from itertools import chain
 
 from pixelwire.alarm import Alarm
-from pixelwire.inputs import ddp, interfaces, linux
+from pixelwire.inputs import ddp, interfaces, linux, sacn
 from pixelwire.inputs.datagram import Datagram
 from pixelwire.inputs.listener import Listener
-from pixelwire.inputs.multicast import Memberships
+from pixelwire.inputs.multicast import MAX_ASKED_GROUPS, Memberships
 from pixelwire.inputs.packets import ARTNET, DDP, SACN
 from pixelwire.inputs.protocols import PROTOCOLS
 from pixelwire.inputs.replies import Responder
+from pixelwire.patch.fields import HIGHEST_UNIVERSE
 from pixelwire.patch.network import Artnet, Ddp, Sacn
-from pixelwire.universes.router import Router
+from pixelwire.universes.router import MAX_SYNC_ADDRESSES, Router
 
 log = logging.getLogger(__name__)
 
 SCAN_S = 1.0
+SCOUT_S = 15.0
+_NEARBY = 16
+_MAX_NEARBY = 64
+_MAX_SCOUTED = MAX_ASKED_GROUPS + 2 * _MAX_NEARBY
 _MAX_POSTPONED = 8  # Turns of the loop, each with a read. So a flood cannot stop the clock.
 
 
@@ -32,6 +38,8 @@ class Network:
         self._router = router
         self._settings = (Sacn(enabled=False), Artnet(enabled=False), Ddp(enabled=False))
         self._groups: set[int] = set()
+        self._sync_groups: set[int] = set()
+        self._scouted: dict[int, float] = {}  # Groups that no strip uses, and until when to stay in each.
         self._bursts = dict.fromkeys(self.listeners, 0)
         self._memberships = Memberships(self.listeners[SACN].multicast_socket)
         self._alarm = Alarm(self._advance)
@@ -40,6 +48,7 @@ class Network:
         self._responder = Responder(self.listeners, router.dmx.node_ports, on_locate or (lambda on: None))
         self._interface_changes = linux.InterfaceChanges()
         self._responder.interfaces = interfaces.scan()
+        router.dmx.on_sync_address = self._join_sync
         if on_locate:
             router.on_query = self._responder.ask
 
@@ -65,6 +74,24 @@ class Network:
 
     def is_needed(self, protocol: str) -> bool:
         return self._bursts[protocol] > 0
+
+    def scout(self, also: Collection[int] | None = None) -> bool:
+        """Joins groups near the silent universes for a while, to hear a sender whose numbers are off.
+
+        With `also`, it joins those too, and looks near all mapped universes. True if any group is new.
+        """
+        silent = set() if self._router.ddp.sources else self._groups - self._router.heard()
+        near = silent or (set() if also is None else self._groups)
+        if not (near or also) or not self.listeners[SACN].links:
+            return False
+        announced = (number for page in self._router.announcements.values() for number in page.universes)
+        wanted = [sacn.DISCOVERY_UNIVERSE, *(also or ()), *_nearby(near, self._groups, announced)]
+        is_new = not self._scouted.keys() >= set(wanted)
+        until = time.monotonic() + SCOUT_S
+        self._scouted = dict(list((self._scouted | dict.fromkeys(wanted, until)).items())[:_MAX_SCOUTED])
+        if is_new:
+            self._join_groups()
+        return is_new
 
     async def run(self) -> None:
         async with asyncio.TaskGroup() as tasks:
@@ -98,9 +125,18 @@ class Network:
             listener.update(settings, self._responder.interfaces, self._bursts[listener.protocol])
 
     def _join_groups(self) -> None:
-        groups = self._groups | self._router.sync_addresses()
-        self._memberships.update(self.listeners[SACN].links, groups)
-        self._memberships.rejoin_silent(groups, self._router.heard(), time.monotonic())
+        now = time.monotonic()
+        self._sync_groups = self._router.sync_addresses()
+        self._scouted = {number: until for number, until in self._scouted.items() if now < until}
+        groups = self._groups | self._sync_groups
+        self._memberships.update(self.listeners[SACN].links, groups | self._scouted.keys())
+        self._memberships.rejoin_silent(groups, self._router.heard(), now)
+
+    def _join_sync(self, address: int) -> None:
+        """At once, since frames may tear until their sync is heard."""
+        if address not in self._sync_groups and len(self._sync_groups) < MAX_SYNC_ADDRESSES:
+            self._sync_groups.add(address)
+            self._memberships.join(address)
 
     def _deliver(self, protocol: str, batch: list[Datagram]) -> None:
         self._router.receive(protocol, batch, now := time.monotonic())
@@ -118,3 +154,17 @@ class Network:
 
     def _set_alarm(self, now: float) -> None:
         self._alarm.ring_by(self._router.deadline(), now)
+
+
+def _nearby(near: Collection[int], mapped: Collection[int], announced: Iterable[int]) -> list[int]:
+    """The closest first. Senders also often begin at 1, whatever the strips say."""
+    around = (
+        number + side * step for step in range(_NEARBY + 1) for number in (*near, 0) for side in (1, -1)
+    )
+    found: dict[int, None] = {}
+    for number in chain(around, announced):
+        if 0 < number <= HIGHEST_UNIVERSE and number not in mapped:
+            found[number] = None
+            if len(found) == _MAX_NEARBY:
+                break
+    return list(found)

@@ -2,6 +2,8 @@
 
 import signal
 import socket
+import subprocess
+import time
 
 import pytest
 
@@ -9,7 +11,9 @@ from pixelwire.inputs import interfaces
 from pixelwire.inputs.multicast import Memberships
 from support import packets
 from support.configs import config, strip
-from support.system import wait_until
+from support.faults import run_with_bug
+from support.system import PIXELWIRE, wait_until
+from support.web import request
 
 BRIDGE, DESK = "192.0.2.10", "192.0.2.1"
 
@@ -136,3 +140,51 @@ def test_three_bridges_show_the_same_frame_on_one_sync(lan, start_daemon, make_d
             sock.sendto(packets.sacn_sync(7), ("239.255.0.7", 5568))
             for dongle in dongles:
                 dongle.wait_for([level] * 3, [level] * 3)
+
+
+def test_a_sync_group_is_joined_on_the_first_packet_that_names_it(lan, start_daemon, dongle, monkeypatch):
+    run_with_bug(
+        monkeypatch, "import pixelwire.network\npixelwire.network.SCAN_S = 600"
+    )  # It would join too.
+    bridge = lan.host(BRIDGE)
+    start_daemon(config(strip(), dongle=[dongle.table]), host=bridge)
+    with lan.host(DESK).udp() as sock:
+        sock.sendto(packets.sacn(1, [1, 2, 3], sync=77), (BRIDGE, 5568))
+    dongle.wait_for([1, 2, 3])
+    assert "239.255.0.77" in bridge.ip("maddress show dev eth0").split()
+
+
+@pytest.mark.parametrize(
+    ("command", "universe", "said"),
+    [
+        (["explain", "s"], 101, "sends universe 101, which no strip uses"),
+        (["status"], 3, "Data does arrive on universe 3."),
+        (["monitor", "--seconds", "3"], 110, f"110       {DESK}"),
+        (["monitor", "--seconds", "3", "--universes", "900"], 900, f"900       {DESK}"),
+    ],
+)
+def test_unmapped_multicast_is_heard_while_somebody_asks(lan, start_daemon, command, universe, said):
+    bridge, group = lan.host(BRIDGE), f"239.255.{universe >> 8}.{universe & 255}"
+    start_daemon(config(strip(universe=100)), host=bridge).wait_for_log("the page is at")
+    assert group not in bridge.ip("maddress show dev eth0").split()
+    arguments = [*bridge.prefix, *PIXELWIRE, *command]
+    with (
+        lan.host(DESK).udp() as sock,
+        subprocess.Popen(arguments, stdout=subprocess.PIPE, text=True) as asking,
+    ):
+        for sequence in range(1200):
+            sock.sendto(packets.sacn(universe, [9] * 3, sequence % 256), (group, 5568))
+            if asking.poll() is not None:
+                break
+            time.sleep(0.025)
+        assert said in asking.stdout.read()
+
+
+def test_scouted_groups_are_left_again(lan, start_daemon, monkeypatch):
+    bridge = lan.host(BRIDGE)
+    run_with_bug(monkeypatch, "import pixelwire.network\npixelwire.network.SCOUT_S = 2")
+    start_daemon(config(strip()), host=bridge).wait_for_log("the page is at")
+    asked = bridge.call(request, 8080, "GET", "/api/status?only=inputs&join=900")
+    assert (asked.status, "239.255.3.132" in bridge.ip("maddress show dev eth0").split()) == (200, True)
+    wait_until(lambda: "239.255.3.132" not in bridge.ip("maddress show dev eth0").split())
+    assert bridge.call(request, 8080, "GET", "/api/status?join=1-63999").status == 400

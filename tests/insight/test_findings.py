@@ -1,5 +1,6 @@
 """Each likely cause of a dark strip, set up and then named."""
 
+import re
 from types import SimpleNamespace
 
 import pytest
@@ -11,6 +12,7 @@ from pixelwire.render.test_pattern import TestPattern
 from support import packets
 from support.configs import config, strip
 from support.rig import Rig
+from support.senders import Sender, play, rig_of
 from support.system import wait_until
 
 OTHER = {"cid": bytes(16), "name": "server", "host": "192.0.2.2"}
@@ -108,7 +110,88 @@ def test_waiting_for_sync():
         rig.sacn(1, [200] * 3, sync=9)
         rig.wait(0.1)
     assert rig.wire() == [1] * 3
-    assert "sync on universe 9" in only_cause(rig, "waiting_for_sync")
+    cause = only_cause(rig, "waiting_for_sync")
+    assert ("sync on universe 9" in cause, 'on_sync_loss = "run"' in cause) == (True, True)
+
+
+def test_a_source_whose_first_levels_wait_for_sync_is_not_called_silent():
+    rig = Rig(config(strip()))
+    rig.receive("sacn", packets.sacn_sync(9))
+    for _ in range(10):
+        rig.sacn(1, [200] * 3, sync=9)
+        rig.wait(0.1)
+    assert next(iter(causes(rig))) == "waiting_for_sync"
+
+
+@pytest.mark.parametrize(
+    ("protocol", "packet", "why"),
+    [
+        ("sacn", packets.sacn(1, b"abc", options=packets.PREVIEW), "preview"),
+        ("sacn", packets.sacn(1, b"abc", start_code=0x17), "start code"),
+        ("sacn", packets.sacn(1, b"abc")[:-1], "malformed (bad length)"),
+        ("sacn", packets.sacn(1, b"abc", priority=255), "malformed (bad priority)"),
+        ("sacn", packets.sacn_draft(1, b"abc", priority=255), "malformed (bad priority)"),
+        ("artnet", packets.artdmx(0, b"ab"), "not in senders under [artnet]"),
+        ("ddp", packets.ddp(0, b"abc", target=2), "DDP id 1"),
+    ],
+)
+@pytest.mark.parametrize("was_live", [False, True])
+def test_dropped_packets_are_named_with_their_sender_and_the_cable_is_not_blamed(
+    protocol, packet, why, was_live
+):
+    rig = Rig(config(strip(ddp_offset=0), artnet={"senders": "192.0.2.99", "universe_offset": 1}))
+    rig.sacn(40, [9] * 3)  # Traffic elsewhere must not hide it.
+    if was_live:
+        rig.sacn(1, [9] * 3, **OTHER)
+        rig.wait(3)
+    rig.receive(protocol, packet, "192.0.2.7")
+    found = causes(rig)
+    assert next(iter(found)) == "packets_dropped"
+    assert ("from 192.0.2.7" in found["packets_dropped"], why in found["packets_dropped"]) == (True, True)
+    assert not re.search("cable|Check the desk", str(found))
+
+
+def test_packets_for_another_protocols_port_are_named():
+    rig = Rig(config(strip()))
+    rig.receive("sacn", packets.artdmx(1, b"ab"))
+    assert "192.0.2.1 are being dropped: they are malformed (not sACN)" in only_cause(rig, "no_data")
+
+
+def test_a_second_desk_that_is_dropped_is_a_note_but_one_late_packet_is_not():
+    rig = Rig(config(strip(), sacn={"senders": "192.0.2.1"}))
+    for sequence in (5, 4):
+        rig.sacn(1, [9] * 3, sequence)
+    assert causes(rig) == {}
+    for _ in range(10):
+        rig.sacn(1, [9] * 3, **OTHER)
+    assert "from 192.0.2.2 for universe 1" in only_cause(rig, "packets_dropped")
+
+
+def test_an_unnumbered_sender_is_a_note():
+    rig = Rig(config(strip()))
+    for level in range(1, 5):
+        rig.sacn(1, [level] * 3, 0)
+    assert "does not count its packets" in only_cause(rig, "unnumbered")
+
+
+@pytest.mark.parametrize("elsewhere", ["universe 40", "DDP bytes 0-2"])
+def test_a_lost_source_is_compared_with_what_arrives_now(elsewhere):
+    rig = Rig(config(strip()))
+    rig.sacn(1, [9] * 3)
+    rig.wait(5)
+    rig.sacn(40, [9] * 3) if "40" in elsewhere else rig.ddp(0, [9] * 3)
+    assert f"Data does arrive on {elsewhere}." in only_cause(rig, "source_lost")
+
+
+def test_the_strip_refuses_the_ddp_sender():
+    rig = Rig(config(strip(universe=None, ddp_offset=0, senders="192.0.2.77")))
+    rig.ddp(0, [9] * 3)
+    assert next(iter(causes(rig))) == "sender_refused"
+
+
+def test_a_trace_says_that_a_paced_senders_frames_are_held():
+    play(rig := rig_of(4), Sender((1, 2, 3, 4), 8, 26).timeline(5))
+    assert "held until it is whole" in str(answer(rig)["steps"])
 
 
 def test_dimmer_at_zero():

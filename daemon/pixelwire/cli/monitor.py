@@ -1,6 +1,5 @@
 """pixelwire monitor"""
 
-import re
 from typing import Annotated
 
 import typer
@@ -23,25 +22,12 @@ def monitor(
 
     It needs no configuration. If a bridge on this computer has the ports, it shows what that one hears.
     """
-    from pixelwire.cli.monitor_table import MAX_JOINED, Monitor
+    from pixelwire.cli.monitor_table import Monitor
+    from pixelwire.inputs.multicast import parse_groups
     from pixelwire.patch.network import Artnet, Ddp, Sacn
 
     try:
         settings = Sacn(bind=[bind]), Artnet(bind=[bind]), Ddp(bind=[bind])
     except ValueError:
         raise BadInput(f'--bind: "{bind}" is neither an address of this computer nor an interface.') from None
-    run_until_stopped(Monitor(settings, _parse_universes(universes, MAX_JOINED), url).run(), seconds)
-
-
-def _parse_universes(text: str, limit: int) -> set[int]:
-    from pixelwire.patch.fields import HIGHEST_UNIVERSE
-
-    numbers: set[int] = set()
-    for part in text.split(","):
-        match = re.fullmatch(r"\s*(\d{1,5})\s*(?:-\s*(\d{1,5})\s*)?", part)
-        if not match or not 1 <= int(match[1]) <= int(match[2] or match[1]) <= HIGHEST_UNIVERSE:
-            raise BadInput(f'--universes: "{part}" is not a universe or a range of them. Write 1-16,100.')
-        numbers.update(range(int(match[1]), int(match[2] or match[1]) + 1))
-    if len(numbers) > limit:
-        raise BadInput(f"--universes: that is {len(numbers)} groups. The limit is {limit}.")
-    return numbers
+    run_until_stopped(Monitor(settings, parse_groups(universes, "--universes"), url).run(), seconds)

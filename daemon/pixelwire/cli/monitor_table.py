@@ -14,6 +14,7 @@ from pixelwire.cli.draw import Screen
 from pixelwire.errors import Failure
 from pixelwire.inputs import sacn
 from pixelwire.inputs.listener import has_bridge
+from pixelwire.inputs.multicast import MAX_ASKED_GROUPS
 from pixelwire.inputs.packets import TITLES
 from pixelwire.insight import status
 from pixelwire.insight.status import Json
@@ -26,7 +27,6 @@ from pixelwire.universes.store import Store
 
 Settings = tuple[Sacn, Artnet, Ddp]
 
-MAX_JOINED = 4096
 _EVERY_S = 0.5
 _HEADINGS = ("protocol", "universe", "source", "name", "priority", "rate", "slots", "gaps")
 
@@ -53,8 +53,8 @@ class Monitor:
     async def _ask_bridge(self) -> None:
         title = "What the bridge hears." if self._url else "A bridge has the ports. This is what it hears."
         try:
-            lists = "sources,announcements,inputs"
-            heard = await in_thread(lambda: Client(self._url, None).ask("GET", "/api/status", only=lists))
+            query = {"only": "sources,announcements,inputs", "join": ",".join(stretches(self._universes))}
+            heard = await in_thread(lambda: Client(self._url, None).ask("GET", "/api/status", **query))
             self._text = "\n".join((title, *describe(heard)))
         except Failure as error:
             if self._url and not self._text:
@@ -69,7 +69,7 @@ class Monitor:
             while not self._must_give_way():
                 pages = router.announcements.values()
                 found = {number for page in pages for number in page.universes} | router.heard()
-                extra = sorted(found - self._universes)[: MAX_JOINED - len(self._universes)]
+                extra = sorted(found - self._universes)[: MAX_ASKED_GROUPS - len(self._universes)]
                 network.configure(self._settings, {*self._universes, *extra, sacn.DISCOVERY_UNIVERSE})
                 heard = {
                     "sources": status.sources(router, time.monotonic()),

@@ -73,6 +73,8 @@ def notes(patch: Patch) -> Iterator[str]:
     yield from overlaps[:_MAX_OVERLAP_NOTES]
     if len(overlaps) > _MAX_OVERLAP_NOTES:
         yield f"and {len(overlaps) - _MAX_OVERLAP_NOTES} more overlaps."
+    if patch.sacn.on_sync_loss == "run":
+        yield "when sACN sync stops, output runs on without it, whatever the sender asks for."
     for dongle in patch.dongles:
         if not patch.strips_on(dongle.name):
             yield f'dongle "{dongle.name}" has no strips.'

@@ -3,17 +3,34 @@
 import contextlib
 import errno
 import logging
+import re
 import socket
 import struct
 from collections.abc import Callable, Collection, Iterable
 
+from pixelwire.errors import BadInput
 from pixelwire.inputs import linux, sacn
 from pixelwire.inputs.interfaces import LOCALHOST, Link
+from pixelwire.patch.fields import HIGHEST_UNIVERSE
 
 log = logging.getLogger(__name__)
 
+MAX_ASKED_GROUPS = 4096
 REJOIN_AFTER_S = 30.0
 _REJOINS_AT_ONCE = 32  # Each is a few system calls, and frames must not wait for thousands.
+
+
+def parse_groups(text: str, option: str) -> set[int]:
+    """As in 1-16,100."""
+    numbers: set[int] = set()
+    for part in text.split(","):
+        match = re.fullmatch(r"\s*(\d{1,5})\s*(?:-\s*(\d{1,5})\s*)?", part)
+        if not match or not 1 <= int(match[1]) <= int(match[2] or match[1]) <= HIGHEST_UNIVERSE:
+            raise BadInput(f'{option}: "{part[:40]}" is not a universe or a range of them. Write 1-16,100.')
+        numbers.update(range(int(match[1]), int(match[2] or match[1]) + 1))
+        if len(numbers) > MAX_ASKED_GROUPS:
+            raise BadInput(f"{option}: that is too many groups. The limit is {MAX_ASKED_GROUPS}.")
+    return numbers
 
 
 class Memberships:
@@ -41,6 +58,11 @@ class Memberships:
             for universe in joined.keys() - universes:
                 self._leave(link, universe)
             self._join_all(link, sorted(universes - joined.keys()))
+
+    def join(self, universe: int) -> None:
+        """Until the next `update`, which decides."""
+        for link, joined in self._joined.items():
+            self._join_all(link, () if universe in joined else [universe])
 
     def rejoin_silent(self, universes: Iterable[int], heard: Collection[int], now: float) -> None:
         """A switch that restarts, in a network without a querier, forgets us until we join again."""

@@ -6,7 +6,6 @@ from pixelwire.bridge import Bridge
 from pixelwire.chips.chip import COLOURS, colours_in
 from pixelwire.inputs.packets import TITLES
 from pixelwire.insight.findings.diagnosis import Diagnosis
-from pixelwire.insight.findings.finding import who
 from pixelwire.insight.findings.output import virtual_dongle
 from pixelwire.insight.pixel import Pixel, find_pixel
 from pixelwire.insight.status import Json, describe_source
@@ -72,7 +71,7 @@ def _input(router: Router, pixel: Pixel, now: float) -> Steps:
             state = describe_source(router, source, now)["state"]
             yield (
                 "Source",
-                f"{who(source)} by {TITLES[source.protocol]}, priority {source.priority}, "
+                f"{source.sender} by {TITLES[source.protocol]}, priority {source.priority}, "
                 f"{source.rate:.0f} packets/s, sends {levels} ({state})",
             )
         if not sources:
@@ -85,12 +84,17 @@ def _input(router: Router, pixel: Pixel, now: float) -> Steps:
             for source, mask in merge.winners.items()
             if mask is None or mask[first - 1 : first - 1 + count].any()
         ]
+        if paced := next((source for source in winners if source.pace.observer.habit), None):
+            yield (
+                "Frame",
+                f"{paced.sender} spreads its universes out, so each frame is held until it is whole",
+            )
         if len(winners) > 1:
             is_sacn = any(source.protocol == "sacn" for source in sources)
             rule = (router.dmx.sacn if is_sacn else router.dmx.artnet).merge.upper()
-            yield "Merge", f"{rule} of {' and '.join(map(who, winners))}"
+            yield "Merge", f"{rule} of {' and '.join(str(each.sender) for each in winners)}"
         elif winners:
-            yield "Merge", f"{who(winners[0])} {'wins' if len(sources) > 1 else 'is the only source'}"
+            yield "Merge", f"{winners[0].sender} {'wins' if len(sources) > 1 else 'is the only source'}"
 
 
 def _colour(look: Look, strip: StripLook, pixel: Pixel) -> Steps:

@@ -9,6 +9,7 @@ from pixelwire.show import Show
 from pixelwire.text import printable
 from pixelwire.universes.router import Router
 from pixelwire.universes.source import Source, Traffic
+from pixelwire.universes.sync import RUN_ON_ADVICE
 from pixelwire.universes.universe import Universe
 
 if TYPE_CHECKING:  # `monitor` uses this module on Windows, which cannot import the dongles' side.
@@ -170,7 +171,7 @@ def problems(bridge: "Bridge") -> list[str]:
     if bridge.reload_error:
         found.append(f"The file was not reloaded, so an earlier version runs: {bridge.reload_error}")
     found += (
-        f"Sync on universe {key.address} is lost. Output is frozen until it returns."
+        f"Sync on universe {key.address} is lost. Output is frozen until it returns. {RUN_ON_ADVICE}"
         for key, group in bridge.show.router.dmx.syncs.groups.items()
         if group.frozen
     )

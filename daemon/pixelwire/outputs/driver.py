@@ -47,6 +47,15 @@ class Driver(ABC):
         return iter(())
 
     @property
+    def wrong_firmware(self) -> str | None:
+        """Why what the dongle says of itself does not suit the strips, and the cure."""
+        return None
+
+    def reload_warnings(self, before: Sequence[StripPlan], after: Sequence[StripPlan]) -> Iterator[str]:
+        """What may go wrong on a dongle that stays open while its strips change."""
+        return iter(())
+
+    @property
     def firmware_and_link(self) -> str:
         """What the frame rate and the warnings take the dongle to be, beyond its protocol."""
         if self.dongle.baud:

@@ -54,13 +54,16 @@ class Worker:
         self._rendered_at = 0.0
         self._ack_pending: Line | None = None  # Set while the task rests between a frame and its ACK.
         self._starts_left = 0
+        self._configured = look.board.strips
         self._sleeper: asyncio.Future[None] | None = None
         self._alarm = Alarm(self._wake)
         self.update(look)
 
     def update(self, look: Look) -> None:
         """After a reload that leaves the device and its protocol as they were. The port stays open."""
-        self.look, self.driver.dongle = look, look.board.dongle
+        for warning in self.driver.reload_warnings(self._configured, look.board.strips):
+            self._log(logging.WARNING, warning)
+        self.look, self.driver.dongle, self._configured = look, look.board.dongle, look.board.strips
         look.on_change, look.on_frame = self._on_change, self._on_frame
         needs_refresh = any(strip.chip.needs_refresh for strip in look.board.strips)
         self._refresh_s = FAST_REFRESH_S if needs_refresh else REFRESH_S

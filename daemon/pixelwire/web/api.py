@@ -16,8 +16,10 @@ from pixelwire.config.edit.changes import EditRequest
 from pixelwire.config.problems import Problems
 from pixelwire.config.validate import validate
 from pixelwire.errors import BadInput
+from pixelwire.inputs.multicast import parse_groups
 from pixelwire.insight import status
 from pixelwire.insight.explain import explain
+from pixelwire.insight.scouting import scout
 from pixelwire.insight.snapshot import Snapshots
 from pixelwire.patch.fields import Name, Table
 
@@ -64,6 +66,10 @@ class Api:
 
     async def _status(self, request: web.Request) -> web.Response:
         only = dict.fromkeys(filter(None, request.query.get("only", "").split(",")))
+        if "join" in request.query:
+            self._bridge.network.scout(parse_groups(request.query["join"], "join"))
+        elif not only or only.keys() & {"strips", "sources"}:
+            await scout(self._bridge.network, self._bridge.show.router)
         return web.json_response(await self._snapshots.take(only))
 
     async def _universe(self, request: web.Request) -> web.Response:
@@ -78,6 +84,7 @@ class Api:
             number = None if pixel is None else int(pixel)
         except ValueError:
             raise BadInput("pixel must be a whole number, counted from 1.") from None
+        await scout(self._bridge.network, self._bridge.show.router)
         return web.json_response(explain(self._bridge, strip, number, time.monotonic()))
 
     async def _start_test(self, request: web.Request) -> web.Response:

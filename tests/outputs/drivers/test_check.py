@@ -106,6 +106,7 @@ def test_an_ordinary_strip_draws_no_warning(protocol):
         ("awa", {}, {"chip": "sk6812-rgbw"}, "HyperSerialPico v11 or later"),
         ("awa", {"firmware": "esp32-rgbw"}, {}, "to the white LED"),
         ("pixelblaze", {}, {"pixels": 241}, "more than an old board takes"),
+        ("pixelblaze", {}, {"chip": "sk9816"}, "zeros after the gain word"),
         ("pixelblaze", {"baud": 115_200}, {}, "2000000 baud only"),
     ],
 )

@@ -8,7 +8,7 @@ from support import packets
 from support.configs import config, strip
 from support.faults import UsbBus, run_under, within
 from support.receivers import Board, Expanders, FastLed, HyperSerial, Wled, in_order
-from support.system import wait_until
+from support.system import pixelwire, wait_until
 
 pytestmark = pytest.mark.slow  # These wait out real time-outs.
 
@@ -155,3 +155,22 @@ def test_sk9816_is_exact_on_an_expander_whatever_it_drew_before(start_daemon, ma
     board.wait_for({0: LEVELS[:6] + WORD})
     assert daemon.stop() == 0
     board.wait_for({0: bytes(6) + WORD})
+
+
+def test_another_hyperserial_build_is_a_finding_until_the_file_agrees(start_daemon, make_board):
+    board = make_board("awa", HyperSerial(rgbw=True, version=9))
+    daemon = start_daemon(config(strip(dongle="awa", chip="sk6812-rgbw"), dongle=[board.table]))
+    wait_until(lambda: "Wrong firmware" in pixelwire("status", "--url", daemon.url).stdout)
+    board.table["firmware"] = "esp32-rgbw"
+    daemon.reload(config(strip(dongle="awa", chip="sk6812"), dongle=[board.table]))
+    daemon.wait_for_log('Dongle "awa": connected', 2)
+    assert "Wrong firmware" not in pixelwire("status", "--url", daemon.url).stdout
+
+
+@pytest.mark.parametrize(("firmware", "warnings"), [("pico", 1), ("esp32", 0)])
+def test_a_reload_that_changes_a_picos_length_is_warned_of(start_daemon, make_board, firmware, warnings):
+    board = make_board("awa", HyperSerial(), firmware=firmware)
+    daemon = start_daemon(config(strip(dongle="awa", pixels=10), dongle=[board.table]))
+    for keys in ({"pixels": 10, "gamma": 2}, {"pixels": 20}):
+        daemon.reload(config(strip(dongle="awa", **keys), dongle=[board.table]))
+    assert daemon.log.count("its length has changed") == daemon.log.count("from 10 to 20 pixels") == warnings

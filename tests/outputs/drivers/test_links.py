@@ -173,7 +173,7 @@ async def test_dtr_and_rts_are_left_on_or_dropped_together_and_may_fail(connect,
         ("sk6812", {}, "Awa driver 11", None),
         ("sk6812-rgbw", {"rgbw": True}, "Awa driver 11 RGBW", None),
         ("sk6812-rgbw", {}, "Awa driver 11", "ignores four colours"),
-        ("sk6812-rgbw", {"rgbw": True, "version": 9}, "Awa driver 9 RGBW", "ignores four colours"),
+        ("sk6812-rgbw", {"rgbw": True, "version": 9}, "Awa driver 9 RGBW", 'firmware = "esp32-rgbw"'),
         ("sk6812", {"rgbw": True}, "Awa driver 11 RGBW", "sends four bytes a pixel"),
     ],
 )

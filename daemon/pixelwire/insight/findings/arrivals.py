@@ -1,11 +1,14 @@
 """What arrives on the whole rig. It is worked out once, for all the strips of a diagnosis."""
 
+from collections.abc import Iterable
 from functools import cached_property
 
-from pixelwire.inputs.packets import TITLES
+from pixelwire.inputs.packets import DDP
+from pixelwire.insight.findings.dropped import describe_drop, is_lately, is_telling
 from pixelwire.insight.findings.finding import listing
 from pixelwire.show import Show
 from pixelwire.universes.source import Source
+from pixelwire.universes.tally import Drop, Streak
 
 
 class Arrivals:
@@ -21,13 +24,29 @@ class Arrivals:
         return {number: each.sources.copy() for number, each in self.universes.items() if each.sources}
 
     @cached_property
-    def other_traffic(self) -> str:
-        """Advice for a strip that gets nothing."""
+    def drops(self) -> list[tuple[Drop, Streak]]:
+        """Those that may explain something, the newest first."""
+        return [each for each in reversed(self.router.tally.drops.items()) if is_telling(each[0])]
+
+    def drops_in(self, universes: Iterable[int | None]) -> list[tuple[Drop, Streak]]:
+        """None stands for DDP."""
+        return [each for number in universes for each in self._drops_by_universe.get(number, ())]
+
+    @cached_property
+    def other_traffic(self) -> str | None:
+        """Advice for a strip that gets nothing, if anything at all reaches the bridge."""
         traffic = [f"universe {listing(self.heard)}"] * bool(self.heard)
         traffic += (f"DDP bytes {s.start}-{s.end - 1}" for s in self.router.ddp.sources.values() if s.end)
         if traffic:
             return f"Data does arrive on {' and '.join(traffic)}. Compare the desk's patch with the strip's."
-        for (protocol, reason), count in self.router.tally.ignored.most_common():
-            if reason in ("preview", "sender not listed"):
-                return f"{count} {TITLES[protocol]} packets were ignored: {reason}."
-        return "Check that the desk's output is on and aimed at this host, then the cable and the firewall."
+        return next(
+            (describe_drop(*each, self.now) for each in self.drops if is_lately(each[1], self.now)), None
+        )
+
+    @cached_property
+    def _drops_by_universe(self) -> dict[int | None, list[tuple[Drop, Streak]]]:
+        found: dict[int | None, list[tuple[Drop, Streak]]] = {}
+        for drop, streak in self.drops:
+            if drop.universe is not None or drop.protocol == DDP:
+                found.setdefault(drop.universe, []).append((drop, streak))
+        return found

@@ -3,8 +3,7 @@
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
-from pixelwire.text import printable, stretches
-from pixelwire.universes.source import Source
+from pixelwire.text import stretches
 
 Severity = Literal["fault", "warning", "note"]
 _MAX_LISTED = 6
@@ -15,10 +14,6 @@ class Finding(NamedTuple):
     severity: Severity
     title: str
     message: str  # The cause, then what to do.
-
-
-def who(source: Source) -> str:
-    return f'"{printable(source.name)}" at {source.host}' if source.name else source.host
 
 
 def listing(numbers: Iterable[int]) -> str:

@@ -2,7 +2,7 @@
 
 from pixelwire.inputs.packets import ARTNET
 from pixelwire.insight.findings.arrivals import Arrivals
-from pixelwire.insight.findings.finding import Finding, who
+from pixelwire.insight.findings.finding import Finding
 
 
 def off_by_one(arrivals: Arrivals) -> dict[int, Finding]:
@@ -27,7 +27,7 @@ def off_by_one(arrivals: Arrivals) -> dict[int, Finding]:
                 if stray == offset and step == 1:  # So sure a sign that the whole block must be off.
                     advice, first = f"Art-Net counts from 0. {advice}", stray + 1
             message = (
-                f"{who(source) if source else announced[stray]} sends universe {stray}, which no strip "
+                f"{source.sender if source else announced[stray]} sends universe {stray}, which no strip "
                 f"uses, and not universe {missing}. {advice}"
             )
             finding = Finding("neighbour_universe", "fault", "Universe off by one", message)

@@ -17,6 +17,9 @@ def output_causes(bridge: Bridge, look: Look, strip: StripLook, now: float) -> I
         cause = worker.problem or "it has not answered yet."
         message = f'Dongle "{name}" ({worker.driver.dongle.device}): {cause}'
         yield Finding("dongle_absent", "fault", "Dongle absent", message)
+    elif worker and worker.driver.wrong_firmware:
+        message = f'Dongle "{name}" {worker.driver.wrong_firmware}'
+        yield Finding("wrong_firmware", "fault", "Wrong firmware", message)
     if bridge.show.blackout:
         message = "Blackout is on. End it on the page, or with `pixelwire test --blackout off`."
         yield Finding("blackout", "fault", "Blackout", message)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from pixelwire.insight.findings.arrivals import Arrivals
-from pixelwire.insight.findings.finding import Finding, who
+from pixelwire.insight.findings.finding import Finding
 from pixelwire.patch.address import Span
 from pixelwire.patch.fields import SLOTS
 from pixelwire.universes.source import Source
@@ -29,7 +29,7 @@ def packing_causes(arrivals: Arrivals, spans: Sequence[Span]) -> Iterator[Findin
                     "packing",
                     "warning",
                     f"Sender packs {source.slots}",
-                    f"{who(source)} fills {source.slots} slots of universe {span.universe}, and this "
+                    f"{source.sender} fills {source.slots} slots of universe {span.universe}, and this "
                     f"strip expects {end}, so later pixels are shifted and miscoloured. "
                     f"Set channels_per_universe = {source.slots}.",
                 )

@@ -1,30 +1,27 @@
 """Why no source drives a strip."""
 
+import math
 from collections.abc import Iterator
 
 from pixelwire.inputs.packets import ARTNET, DDP, SACN, TITLES
 from pixelwire.insight.findings.arrivals import Arrivals
-from pixelwire.insight.findings.finding import Finding, listing, who
+from pixelwire.insight.findings.dropped import dropped_instead
+from pixelwire.insight.findings.finding import Finding, listing
+from pixelwire.insight.findings.sources import late_sync
 from pixelwire.mapping.gather import Piece
 from pixelwire.network import Network
-from pixelwire.patch.patch import Run
+from pixelwire.patch.patch import Accept, Run
 from pixelwire.render.strip_look import StripLook
+from pixelwire.universes.store import is_listed
+
+_CABLE = "Check that the desk's output is on and aimed at this host, then the cable and the firewall."
 
 
 def silence_causes(
     arrivals: Arrivals, network: Network, strip: StripLook, run: Run, piece: Piece, silent: list[int]
 ) -> Iterator[Finding]:
     accept = strip.plan.accept
-    for number in silent:
-        for source in arrivals.universes[number].sources:
-            if source.joined:
-                yield Finding(
-                    "sender_refused",
-                    "fault",
-                    "Sender refused",
-                    f"{who(source)} sends universe {number} by {TITLES[source.protocol]}, which this "
-                    "strip does not take. Change its protocols or senders key.",
-                )
+    yield from _heard_but_unused(arrivals, accept, run, silent)
     reach = (SACN,) * any(silent) + (ARTNET,) * bool(silent) + (DDP,) * bool(run.ddp_bytes())
     usable = [name for name in reach if accept.allows(name) and getattr(arrivals.show.patch, name).enabled]
     if not usable:
@@ -39,17 +36,40 @@ def silence_causes(
         places.append(f"DDP bytes {stretch[0]}-{stretch[-1]}")
     place = " or ".join(places)
     lost = [feed for feed in piece.origin.feeds if feed.has_lost_slots and not feed.live]
+    lost_at = float(lost[0].lost_at.max()) if lost else -math.inf
+    drops = arrivals.drops_in([*silent, *[None] * (DDP in usable)])
+    if dropped := dropped_instead(drops, lost_at, arrivals.now):
+        yield dropped
+    advice = "What is sent there is dropped." if dropped else _elsewhere(arrivals, silent)
     if lost:
         fate = "holds its last look" if strip.plan.table.on_loss == "hold" else "goes dark"
-        ago_s = arrivals.now - lost[0].lost_at.max()
-        message = f"The source of {place} stopped {ago_s:.0f} s ago, so the strip {fate}. Check the desk."
-        yield Finding("source_lost", "fault", "Source lost", message)
+        message = f"The source of {place} stopped {arrivals.now - lost_at:.0f} s ago, so the strip {fate}."
+        yield Finding("source_lost", "fault", "Source lost", f"{message} {advice or 'Check the desk.'}")
     else:
-        message = f"Nothing arrives on {place}. {_elsewhere(arrivals, silent)}"
-        yield Finding("no_data", "fault", "Nothing arrives", message)
+        yield Finding(
+            "no_data", "fault", "Nothing arrives", f"Nothing arrives on {place}. {advice or _CABLE}"
+        )
 
 
-def _elsewhere(arrivals: Arrivals, silent: list[int]) -> str:
+def _heard_but_unused(arrivals: Arrivals, accept: Accept, run: Run, silent: list[int]) -> Iterator[Finding]:
+    def refused(what: str) -> Finding:
+        message = f"{what}, which this strip does not take. Change its protocols or senders key."
+        return Finding("sender_refused", "fault", "Sender refused", message)
+
+    for number in silent:
+        for source in arrivals.universes[number].sources:
+            if source.joined:
+                yield refused(f"{source.sender} sends universe {number} by {TITLES[source.protocol]}")
+            elif late := late_sync(arrivals, source):
+                yield late
+    wanted = run.ddp_bytes()
+    for host, sender in arrivals.router.ddp.sources.items() if wanted else ():
+        is_taken = accept.allows(DDP) and is_listed(host, accept.senders)
+        if not is_taken and sender.start < wanted.stop and wanted.start < sender.end:
+            yield refused(f"{host} sends these bytes by DDP")
+
+
+def _elsewhere(arrivals: Arrivals, silent: list[int]) -> str | None:
     for page in arrivals.router.announcements.values():
         if not set(silent).isdisjoint(page.universes):
             return f"{page.host} announces it, so look at the switch (IGMP) and the firewall."

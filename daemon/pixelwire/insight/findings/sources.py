@@ -4,12 +4,14 @@ from collections.abc import Iterator, Sequence
 
 from pixelwire.inputs.packets import SACN
 from pixelwire.insight.findings.arrivals import Arrivals
-from pixelwire.insight.findings.finding import Finding, who
+from pixelwire.insight.findings.dropped import dropped_beside
+from pixelwire.insight.findings.finding import Finding
 from pixelwire.insight.pixel import Pixel
 from pixelwire.patch.address import Span
 from pixelwire.patch.patch import Run
 from pixelwire.universes.merge import Merge
 from pixelwire.universes.source import Source
+from pixelwire.universes.sync import RUN_ON_ADVICE
 
 _LATE_SYNC_S = 0.5  # Levels wait for their sync in every frame, but not for this long.
 
@@ -18,8 +20,16 @@ def source_causes(arrivals: Arrivals, span: Span, merge: Merge) -> Iterator[Find
     number, part = span.universe, slice(span.channel - 1, span.channel - 1 + span.slots)
     sources = arrivals.universes[number].sources
     for source in sources:
-        if source.held is not None and source in merge.winners and (late := _late_sync(arrivals, source)):
+        if source.held is not None and source in merge.winners and (late := late_sync(arrivals, source)):
             yield late
+        if source.is_unnumbered and source in merge.winners:
+            message = (
+                f"{source.sender} does not count its packets properly, so all are shown, even late ones. "
+                "On a wired network that does no harm."
+            )
+            yield Finding("unnumbered", "note", "Live, unnumbered", message)
+    if drops := arrivals.drops_in([number]):
+        yield from dropped_beside(drops, {source.host for source in sources}, arrivals.now)
     if len(sources) > 1:
         yield from _rivals(arrivals, number, part, merge)
     for source in merge.winners:
@@ -29,7 +39,7 @@ def source_causes(arrivals: Arrivals, span: Span, merge: Merge) -> Iterator[Find
         "short_data",
         "warning",
         "Too little data",
-        f"{who(source)} sends {source.extent} slots of universe {number}, short of slot {part.stop}. "
+        f"{source.sender} sends {source.extent} slots of universe {number}, short of slot {part.stop}. "
         "Check the pixel count and the universe's size on the desk.",
     )
 
@@ -40,19 +50,23 @@ def ddp_causes(arrivals: Arrivals, run: Run, spans: Sequence[Span], pixel: Pixel
     if end <= needed:
         message = f"DDP ends at byte {end - 1}, short of byte {needed}. Check the sender's pixel count."
         yield Finding("short_data", "warning", "Too little data", message)
+    yield from dropped_beside(arrivals.drops_in([None]), arrivals.router.ddp.sources, arrivals.now)
     if any(span.universe in arrivals.heard for span in spans):
         message = "This strip follows DDP while that is live, not its universes. Stop the DDP sender."
         yield Finding("outranked", "warning", "DDP wins", message)
 
 
-def _late_sync(arrivals: Arrivals, source: Source) -> Finding | None:
+def late_sync(arrivals: Arrivals, source: Source) -> Finding | None:
     for key, group in arrivals.router.dmx.syncs.groups.items():
         waiting = group.held.get(source)
         if waiting and arrivals.now - group.seen > _LATE_SYNC_S and source.levels[: len(waiting)] != waiting:
             sync = f"sync on universe {key.address}" if key.protocol == SACN else "ArtSync"
+            advice = "In a moment it will run on without."
+            if source.sync_address and not (source.force_sync or arrivals.router.dmx.syncs.runs_on):
+                advice = f"Bring the sync back, or turn it off on the desk. {RUN_ON_ADVICE}"
             message = (
-                f"{who(source)} sends new levels, but its {sync} stopped {arrivals.now - group.seen:.0f} s "
-                "ago, so the output is frozen. Bring the sync back, or turn it off on the desk."
+                f"{source.sender} sends new levels, but its {sync} stopped {arrivals.now - group.seen:.0f} s "
+                f"ago, so the output is frozen. {advice}"
             )
             return Finding("waiting_for_sync", "fault", "Waiting for sync", message)
     return None
@@ -70,6 +84,6 @@ def _rivals(arrivals: Arrivals, number: int, part: slice, merge: Merge) -> Itera
                 "outranked",
                 "fault" if is_masked else "note",
                 "A higher priority wins",
-                f"{who(top)} wins universe {number} with {rank}{' and sends black' * int(is_masked)}. "
-                f"{who(source)} has priority {source.priority}: raise that, or stop the other.",
+                f"{top.sender} wins universe {number} with {rank}{' and sends black' * int(is_masked)}. "
+                f"{source.sender} has priority {source.priority}: raise that, or stop the other.",
             )

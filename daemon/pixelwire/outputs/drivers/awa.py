@@ -52,6 +52,7 @@ class Awa(OneWay):
 
     def __init__(self, dongle: Dongle, strips: Sequence[StripPlan]) -> None:
         super().__init__(dongle, strips)
+        self._build: tuple[int, bool] | None = None  # The version that it reports, and whether it is RGBW.
         if dongle.firmware and self.firmware.is_pico:  # It has USB of its own, and ignores the rate.
             self.baud = self.firmware.baud
 
@@ -118,18 +119,37 @@ class Awa(OneWay):
         await self.resynchronise(pacer)
         await pacer.write(Frame(_IDENTIFY))
         reply = await pacer.listen(_IDENTITY, _REPLY_S)
-        self.info = {}
+        self.info, self._build = {}, None
         if identity := _IDENTITY.search(reply):
             reply += await pacer.read_after(2 * _PAUSE_S)
-            self._compare(int(identity[1]), _RGBW_BUILD in reply)
+            self._build = version, is_rgbw = int(identity[1]), _RGBW_BUILD in reply
+            self.info = {"firmware": f"Awa driver {version}" + " RGBW" * is_rgbw}
+        if self.wrong_firmware:
+            log.warning('Dongle "%s" %s', self.dongle.name, self.wrong_firmware)
 
-    def _compare(self, version: int, is_rgbw: bool) -> None:
-        self.info = {"firmware": f"Awa driver {version}" + " RGBW" * is_rgbw}
+    @property
+    def wrong_firmware(self) -> str | None:
+        if self._build is None:
+            return None
+        version, is_rgbw = self._build
         if self._unit == RGBW_BYTES and not (is_rgbw and version >= _FIRST_DIRECT_RGBW):
-            problem = f"which ignores four colours. Flash the RGBW HyperSerialPico v{_FIRST_DIRECT_RGBW}"
+            # Both projects say version 9, so the board may be either.
+            problem = (
+                f"ignores four colours. On a Pico, flash the RGBW build of v{_FIRST_DIRECT_RGBW} or later. "
+                "An ESP32 makes the white itself: with its RGBW build, "
+                'write firmware = "esp32-rgbw" and chip = "sk6812".'
+            )
         elif is_rgbw and not self.firmware.is_rgbw:
-            problem = "which sends four bytes a pixel. Flash an RGB build"
+            problem = "sends four bytes a pixel. Flash an RGB build, or correct the firmware key."
+        elif self.firmware.is_rgbw and not is_rgbw:
+            problem = "sends three bytes a pixel. Flash an RGBW build, or correct the firmware key."
         else:
-            return
-        message = 'Dongle "%s" says it is %s, %s, or correct the firmware key.'
-        log.warning(message, self.dongle.name, self.info["firmware"], problem)
+            return None
+        return f"says it is {self.info['firmware']}, which {problem}"
+
+    def reload_warnings(self, before: Sequence[StripPlan], after: Sequence[StripPlan]) -> Iterator[str]:
+        if self.firmware.is_pico and before and after and before[0].wire_bytes != after[0].wire_bytes:
+            yield (
+                f"its length has changed from {before[0].chips} to {after[0].chips} pixels. "
+                f"{self.firmware.title} leaks memory at each such change, and may stop. Replug the board."
+            )

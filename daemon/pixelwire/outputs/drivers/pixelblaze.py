@@ -91,6 +91,16 @@ class Pixelblaze(OneWay):
                 f"its {strip.wire_bytes} bytes are more than an old board takes, and that would stay dark. "
                 'Name yours in the [[dongle]]: firmware = "v1", "v2" or "v3".'
             )
+        if (
+            not self.dongle.firmware
+            and trailer_bytes(strip)
+            and self.clocked_bytes(strip) < _OLDEST.least_bytes
+        ):
+            word = "gain word" if strip.chip.gain else "trailer"
+            yield (
+                f"a v1 board pads every port to {_OLDEST.least_bytes} bytes, which would put zeros after the "
+                f'{word} of {strip.chip.name}. Name yours in the [[dongle]]: firmware = "v1", "v2" or "v3".'
+            )
         if strip is self.strips[0] and self.baud != self.firmware.baud:
             yield f"an Output Expander listens at {self.firmware.baud} baud only. Remove the baud key."
 
