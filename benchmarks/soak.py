@@ -42,7 +42,9 @@ MAX_LAG_FRAMES = FPS
 MID_FRAME_S = 0.01  # A pause within each synchronised frame, for trouble to fall into.
 
 # Each dongle's address. "steady" is never unplugged, and has no sync.
-ADDRESSES = {"steady": 1, "sacn": 11, "artnet": 21, "ddp": None}
+ADDRESSES = {"steady": 1, "sacn": 11, "artnet": 21, "ddp": None, "paced": 31}
+SPACING_S, PACED_FPS = 0.008, 12  # The paced desk has no sync, and sleeps after each universe.
+HELD_UP_S = 0.025  # If its thread sleeps this long, the bridge may rightly split that frame.
 
 
 def levels(dongle: str, number: int) -> bytes:
@@ -68,7 +70,7 @@ class Desk:
 
     def send_frame(self) -> None:
         number = self.number = self.number + 1
-        data = {name: pieces(levels(name, number)) for name in ADDRESSES}
+        data = {name: pieces(levels(name, number)) for name in ("steady", "sacn", "artnet", "ddp")}
 
         def sacn(name: str, **fields: int) -> list[bytes]:
             universes = enumerate(data[name], ADDRESSES[name])
@@ -104,12 +106,29 @@ class Desk:
         self._socket.sendmsg(frame, [size], 0, ("127.0.0.1", self._daemon.ports["sacn"]))
 
 
+class PacedDesk:
+    def __init__(self, daemon: Daemon) -> None:
+        self.number = 0
+        self.held_up: set[int] = set()  # The frames that it did not send as it meant to.
+        self._daemon = daemon
+
+    def send_frame(self) -> None:
+        number = self.number = self.number + 1
+        sent_at = time.monotonic()
+        for universe, slots in enumerate(pieces(levels("paced", number)), ADDRESSES["paced"]):
+            self._daemon.send("sacn", packets.sacn(universe, slots, number % 256, name="paced"))
+            before, sent_at = sent_at, time.monotonic()
+            if sent_at - before > HELD_UP_S:
+                self.held_up.add(number)
+            time.sleep(SPACING_S)
+
+
 class Judge(PtyDongle):
     """A frame is right if it is byte for byte one that the desk sent, recent, and no older than the last."""
 
     def __init__(self, link: Path, name: str) -> None:
         self.name = name
-        self.desk: Desk | None = None  # Set once the show has begun.
+        self.desk: Desk | PacedDesk | None = None  # Set once the show has begun.
         self.right = self.number = 0
         self.wrong: list[list[int]] = []  # The frame numbers in each.
         self.last = b""
@@ -134,7 +153,7 @@ class Soak:
     def __init__(self, folder: Path) -> None:
         self.judges = {name: Judge(folder / name, name) for name in ADDRESSES}
         self.daemon = Daemon(folder, self._configuration(0))
-        self.desk = Desk(self.daemon)
+        self.desk, self.paced_desk = Desk(self.daemon), PacedDesk(self.daemon)
         self.counts = Counter({"reloads": 0, "of them with a bad file": 0})
         self.returns_s: list[float] = []
         self.rss_kib: list[int] = []
@@ -192,7 +211,11 @@ class Soak:
         white = b"\xff" * UNIVERSE_BYTES
         for protocol, good, header_bytes in (
             ("sacn", packets.sacn(1, white, priority=200), 126),
-            ("artnet", packets.artdmx(ADDRESSES["artnet"], white), 18),
+            (
+                "artnet",
+                packets.artdmx(ADDRESSES["artnet"], white * 2),
+                18,
+            ),  # Of a legal length, it would show.
             ("ddp", packets.ddp(0, white), 10),
         ):
             self._send(protocol, good[: self._chance.randrange(header_bytes)])
@@ -232,12 +255,13 @@ class Soak:
             self.hold_up: 0.53,
             self.measure: 1.0,
         }
-        with ThreadPoolExecutor(len(jobs) + 1) as threads:
+        with ThreadPoolExecutor(len(jobs) + 2) as threads:
             try:
                 desk = threads.submit(every, 1 / FPS, self.desk.send_frame, over)
-                time.sleep(1)  # Until it has heard a sync, the bridge cannot know that a sender syncs.
-                for judge in self.judges.values():
-                    judge.desk = self.desk
+                paced = threads.submit(every, 1 / PACED_FPS, self.paced_desk.send_frame, over)
+                time.sleep(1)  # The bridge must first hear that one sender syncs, and that another paces.
+                for name, judge in self.judges.items():
+                    judge.desk = self.paced_desk if name == "paced" else self.desk
                 troubles = [threads.submit(every, period_s, job, quiet) for job, period_s in jobs.items()]
                 quiet.wait(seconds)
                 quiet.set()
@@ -247,6 +271,7 @@ class Soak:
                 quiet.set()
                 over.set()
         desk.result()
+        paced.result()
         for judge in self.judges.values():
             judge.desk = None
 
@@ -254,12 +279,16 @@ class Soak:
         """Prints the figures, and returns what has failed."""
         judges, steady = self.judges.values(), self.judges["steady"]
         wrong = [(judge.name, each) for judge in judges for each in judge.wrong]
+        held_up = [each for each in wrong if each[0] == "paced" and max(each[1]) in self.paced_desk.held_up]
+        wrong = [each for each in wrong if each not in held_up]
         tenth = max(len(self.rss_kib) // 10, 1)
         spans = [slice(at * tenth, (at + 1) * tenth) for at in range(10)]
         rss = [statistics.median(self.rss_kib[span]) for span in spans]
         files = [max(self.open_files[span]) for span in spans]
         print(f"frames: {sum(judge.right for judge in judges)} right, {len(wrong)} wrong")
         print(f"steady dongle: {steady.right} frames for {self.desk.number} sent, {steady.hellos} HELLO")
+        print(f"paced dongle: {self.judges['paced'].right} frames for {self.paced_desk.number} sent")
+        print(f"frames split because the paced desk itself was held up: {len(held_up)}")
         median_s, worst_s = statistics.median(self.returns_s), max(self.returns_s)
         print(f"replugs: {len(self.returns_s)}, back in {median_s:.2f} s (median), {worst_s:.2f} s (worst)")
         print(*(f"{name}: {count}" for name, count in self.counts.items()), sep="\n")
