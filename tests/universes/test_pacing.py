@@ -50,6 +50,34 @@ def test_a_bridge_that_starts_in_mid_frame_finds_the_first_universe(order, count
     assert_whole_after_learning(rig, 20)
 
 
+def test_learning_in_mid_frame_does_not_split_that_frame():
+    play(rig := rig_of(8), Sender(EIGHT, 25 / 8).timeline(10, lost={(1, 0)}))
+    assert torn(rig) == [2, 3]
+
+
+def test_with_no_other_sign_a_frame_begins_as_the_senders_first_did():
+    play(rig := rig_of(4), Sender((2, 4, 1, 3), 8, counts="nothing").timeline(20, lost={(10, 0)}))
+    assert [frame for frame in torn(rig) if frame > LEARNING] == [10]
+
+
+def test_a_bridge_that_is_held_up_does_not_forget_the_habit():
+    timeline = list(Sender(FOUR, 8, 26).timeline(40))
+    held = ((max(at, 1.41), *rest) for at, *rest in timeline[40:])
+    # Reading the backlog takes time too.
+    play(rig := rig_of(4), timeline[:40], ((at + n * 7e-4, *rest) for n, (at, *rest) in enumerate(held)))
+    assert_whole_after_learning(rig, 40)
+
+
+def test_what_was_held_does_not_come_back_after_a_first_sync():
+    play(rig := rig_of(4), Sender(FOUR, 8, 26, "artnet").timeline(10, lost={(10, 3)}))
+    rig.receive("artnet", packets.artsync())
+    for universe in FOUR:
+        rig.artnet(universe, [0, 0, 11], 11)
+    rig.receive("artnet", packets.artsync())
+    rig.wait(0.1)
+    assert numbers(rig.wire()) == [11] * 4
+
+
 def test_a_pause_that_is_only_another_bridges_universes_is_not_the_end_of_a_frame():
     rig = Rig(config(*(strip(f"s{port}", port=port, universe=u) for port, u in enumerate((1, 2, 7, 8), 1))))
     play(rig, Sender(EIGHT, 4).timeline(20, {(frame, place) for frame in range(21) for place in range(2, 6)}))

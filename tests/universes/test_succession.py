@@ -27,7 +27,7 @@ def test_a_source_that_began_after_anothers_last_packet_succeeds_it(rig, pause_s
     run(rig, 1, RED)
     rig.wait(pause_s)
     run(rig, 2, BLACK, **fields)
-    rig.wait(2.7)
+    rig.wait(2.65 - pause_s)
     assert rig.wire() == BLACK
     rig.wait(20)
     assert (rig.wire(), list(rig.router.dmx.sources())) == (BLACK, [])
