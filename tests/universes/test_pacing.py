@@ -50,11 +50,6 @@ def test_a_bridge_that_starts_in_mid_frame_finds_the_first_universe(order, count
     assert_whole_after_learning(rig, 20)
 
 
-def test_learning_in_mid_frame_does_not_split_that_frame():
-    play(rig := rig_of(8), Sender(EIGHT, 25 / 8).timeline(10, lost={(1, 0)}))
-    assert torn(rig) == [2, 3]
-
-
 def test_with_no_other_sign_a_frame_begins_as_the_senders_first_did():
     play(rig := rig_of(4), Sender((2, 4, 1, 3), 8, counts="nothing").timeline(20, lost={(10, 0)}))
     assert [frame for frame in torn(rig) if frame > LEARNING] == [10]

@@ -1,6 +1,5 @@
 """Works out from a few frames how a sender lays them out in time."""
 
-import math
 from collections.abc import Callable, Sequence
 from itertools import chain, pairwise
 from statistics import median_low
@@ -113,15 +112,18 @@ class Sample:
             return None
         order = self._order(frames)
         numbers_frames = frames == by_sequence
+        if not (order or numbers_frames or pause_s):
+            return None
         # Waiting long delays only a frame with a packet missing, and the next frame's start ends the wait.
         wait_s = max(2 * spacing_s + WAIT_S, _LEAST_WAIT_S if spacing_s > AT_ONCE_S else 0)
-        if not (order or numbers_frames) or not self._full(frames):
-            wait_s = min(wait_s, (spacing_s + pause_s) / 2 if pause_s else math.inf)
+        least_pause_s = (spacing_s + pause_s) / 2 if pause_s else 0
+        if not ((order or numbers_frames) and self._full(frames)):
+            wait_s = min(wait_s, least_pause_s)
         return Habit(
             parts=order or tuple(self._parts),
             turns=dict(zip(order, order[-1:] + order[:-1], strict=True)),
             numbers_frames=numbers_frames,
-            least_pause_s=(spacing_s + pause_s) / 2 if pause_s else 0,
+            least_pause_s=least_pause_s,
             wait_s=max(wait_s, WAIT_S),
         )
 

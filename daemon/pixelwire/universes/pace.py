@@ -6,7 +6,7 @@ from itertools import chain
 from typing import Protocol
 from weakref import WeakValueDictionary
 
-from pixelwire.universes.gate import WAIT_S, Seat
+from pixelwire.universes.gate import Seat
 from pixelwire.universes.habit import AT_ONCE_S, Arrival, Habit
 from pixelwire.universes.observer import Observer
 
@@ -40,7 +40,6 @@ class Pace:
         self.held: dict[int, tuple[Part, bytes]] = {}
         self._dongles = dongles
         self._deadlines = deadlines
-        self._is_paced = False
         self._held_bytes = 0
         self._awaited: dict[int, None] = {}
         self._changed: set[int] = set()  # The parts that have brought new levels in this frame.
@@ -50,11 +49,7 @@ class Pace:
     def hold(self, part: Part, number: int, sequence: int, levels: bytes, is_new: bool, now: float) -> bool:
         """False if the sender is not paced, so that the packet should go straight on."""
         habit, arrival = self.observer.habit, Arrival(number, sequence, now - self._last_at)
-        # Holding begins between two frames, or the gate would show the half that it has.
-        self._is_paced = habit is not None and (
-            self._is_paced or arrival.gap_s > WAIT_S or habit.begins_frame(self._last, arrival)
-        )
-        if habit is None or not self._is_paced:
+        if habit is None:
             for earlier, its_levels in self._forget_frame():
                 earlier.take(its_levels, now)
             self._last, self._last_at = arrival, now
