@@ -26,7 +26,7 @@ def board_id(folder: Path) -> str | None:
         info = read_text(folder / _INFO_FILE, _MAX_INFO_BYTES)
     except BadInput:
         return None
-    found = re.search(r"^\s*Board-ID:\s*(\S+)", info, re.MULTILINE)
+    found = re.search(r"^[ \t]*Board-ID:\s*(\S+)", info, re.MULTILINE)
     return found[1] if found else None
 
 
