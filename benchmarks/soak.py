@@ -2,8 +2,9 @@
 
     TMPDIR=/dev/shm .venv/bin/python benchmarks/soak.py [--seconds 600]
 
-The real daemon runs on loopback, with dongles on ptys. Fails on a wrong frame, on growing memory or open
-files, or if a dongle takes over a second to show the look again. TMPDIR keeps a busy disk out of it.
+The real daemon runs on loopback, with dongles on ptys. Fails on a wrong frame, on a supply over its budget,
+on growing memory or open files, or if a dongle takes over a second to show the look again. TMPDIR keeps a
+busy disk out of it.
 """
 
 import argparse
@@ -22,6 +23,8 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+
+from soak_supply import SharedSupply
 
 from support import packets
 from support.configs import config, strip
@@ -152,6 +155,8 @@ class Judge(PtyDongle):
 class Soak:
     def __init__(self, folder: Path) -> None:
         self.judges = {name: Judge(folder / name, name) for name in ADDRESSES}
+        self.supply = SharedSupply(folder)
+        self.dongles = [*self.judges.values(), *self.supply.dongles.values()]
         self.daemon = Daemon(folder, self._configuration(0))
         self.desk, self.paced_desk = Desk(self.daemon), PacedDesk(self.daemon)
         self.counts = Counter({"reloads": 0, "of them with a bad file": 0})
@@ -172,15 +177,16 @@ class Soak:
         if variant % 3:
             strips.append(strip("extra", dongle="extra", pixels=100 + variant, gamma=2.2))
             dongles.append({"name": "extra", "device": "virtual"})
-        return config(*strips, dongle=dongles)
+        shared = self.supply.tables(variant)
+        return config(*strips, *shared["strip"], dongle=dongles + shared["dongle"], supply=shared["supply"])
 
     def replug(self) -> None:
-        judge = self._chance.choice(list(self.judges.values())[1:])
-        judge.unplug()
+        dongle = self._chance.choice(self.dongles[1:])
+        dongle.unplug()
         time.sleep(self._chance.uniform(0, 1))
-        right, began = judge.right, time.monotonic()
-        judge.plug()
-        wait_until(lambda: judge.right > right)
+        right, began = dongle.right, time.monotonic()
+        dongle.plug()
+        wait_until(lambda: dongle.right > right)
         self.returns_s.append(time.monotonic() - began)
 
     def reload(self) -> None:
@@ -255,10 +261,11 @@ class Soak:
             self.hold_up: 0.53,
             self.measure: 1.0,
         }
-        with ThreadPoolExecutor(len(jobs) + 2) as threads:
+        with ThreadPoolExecutor(len(jobs) + 3) as threads:
             try:
                 desk = threads.submit(every, 1 / FPS, self.desk.send_frame, over)
                 paced = threads.submit(every, 1 / PACED_FPS, self.paced_desk.send_frame, over)
+                cues = threads.submit(every, 1 / FPS, lambda: self.supply.send_frame(self.daemon), over)
                 time.sleep(1)  # The bridge must first hear that one sender syncs, and that another paces.
                 for name, judge in self.judges.items():
                     judge.desk = self.paced_desk if name == "paced" else self.desk
@@ -270,8 +277,8 @@ class Soak:
             finally:
                 quiet.set()
                 over.set()
-        desk.result()
-        paced.result()
+        for sender in (desk, paced, cues):
+            sender.result()
         for judge in self.judges.values():
             judge.desk = None
 
@@ -295,7 +302,7 @@ class Soak:
         print("resident MiB in each tenth (median):", *(f"{kib / 1024:.1f}" for kib in rss))
         print("open files in each tenth (most):", *files)
         print(f"log lines: {len(self.daemon.log.splitlines())}")
-        failures = {
+        failures = self.supply.report() | {
             f"wrong frames, with the frame number in each universe: {wrong[:10]}": wrong,
             "the steady dongle was disturbed": steady.hellos != 1 or steady.right < self.desk.number / 2,
             "a dongle was slow to return": worst_s > MAX_RETURN_S,
@@ -317,8 +324,8 @@ def main() -> None:
             soak.run(seconds)
         finally:
             exit_status = soak.daemon.stop()
-            for judge in soak.judges.values():
-                judge.unplug()
+            for dongle in soak.dongles:
+                dongle.unplug()
         sys.exit("\n".join(soak.report(exit_status)) or None)
 
 
