@@ -26,11 +26,11 @@ _MARKS = (
 _HARMLESS = "\xa0\u3000\u200c\u200d"  # Wide and no-break spaces, and the joiners of emoji and of Persian.
 
 
-def read_text(path: Path, max_bytes: int) -> str:
-    """A text file in any usual encoding, with plain line ends."""
+def read_text(path: Path, max_bytes: int, may_be_pipe: bool = False) -> str:
+    """A text file in any usual encoding, with plain line ends. Opening a pipe can take for ever."""
     try:
         mode = path.stat().st_mode
-        if not (stat.S_ISREG(mode) or stat.S_ISFIFO(mode)):
+        if not (stat.S_ISREG(mode) or (may_be_pipe and stat.S_ISFIFO(mode))):
             raise BadInput(f"{path}: this is not a file.")
         with path.open("rb") as file:
             data = file.read(max_bytes + 1)

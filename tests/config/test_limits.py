@@ -1,8 +1,10 @@
 """Input that would take minutes or gigabytes is refused with its cause, and large valid input still loads."""
 
+import os
 import random
 import re
 import tomllib
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -11,7 +13,7 @@ from hypothesis import strategies as st
 from pixelwire import text as text_tools
 from pixelwire.cli.client import Client
 from pixelwire.config import outline, pixel_map
-from pixelwire.config.load import parse, read_tables
+from pixelwire.config.load import load, parse, read_tables
 from pixelwire.config.problems import ConfigError
 from pixelwire.errors import Failure
 from pixelwire.outputs.drivers import DRIVERS
@@ -190,6 +192,19 @@ def test_the_end_of_a_run_is_where_a_walk_through_its_universes_ends(sizes, chan
 def test_a_map_past_a_limit_is_refused(tmp_path, text, expected):
     (tmp_path / "map.csv").write_text(text)
     assert expected in refusal(config(strip(map="map.csv", pixels=None)), tmp_path / "show.toml")[0]
+
+
+def test_a_map_that_is_a_pipe_is_not_waited_for(tmp_path):
+    os.mkfifo(tmp_path / "map.csv")
+    assert "map.csv: this is not a file" in refusal(config(strip(map="map.csv")), tmp_path / "show.toml")[0]
+
+
+def test_a_configuration_may_come_from_a_pipe():
+    reader, writer = os.pipe()
+    with os.fdopen(reader), os.fdopen(writer, "w") as pipe:
+        pipe.write(VALID)
+        pipe.close()
+        assert [each.name for each in load(Path(f"/dev/fd/{reader}")).strips] == ["s"]
 
 
 @pytest.mark.parametrize("row", ["{},{}", "{};{};a note"], ids=["plain", "sheet"])

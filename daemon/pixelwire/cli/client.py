@@ -92,7 +92,7 @@ def _configured(config: Path | None) -> tuple[str, str | None]:
     path, settings = config or find(), Web()
     try:
         if path:
-            settings = Web.model_validate(read_web_table(read_text(path, MAX_FILE_BYTES)))
+            settings = Web.model_validate(read_web_table(read_text(path, MAX_FILE_BYTES, may_be_pipe=True)))
     except (BadInput, ValueError) as error:
         if config and isinstance(error, BadInput) and not isinstance(error, ConfigError):
             raise

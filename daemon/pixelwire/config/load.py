@@ -38,7 +38,8 @@ def embedded(name: str) -> str:
 
 def load(path: Path | None) -> Patch:
     """The file, or with None the embedded default."""
-    return parse(read_text(path, MAX_FILE_BYTES) if path else embedded("default.toml"), path)
+    text = read_text(path, MAX_FILE_BYTES, may_be_pipe=True) if path else embedded("default.toml")
+    return parse(text, path)
 
 
 def parse(text: str, path: Path | None = None) -> Patch:
