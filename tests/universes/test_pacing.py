@@ -3,11 +3,15 @@
 import random
 from dataclasses import replace
 from itertools import product
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from pixelwire.universes.habit import Habit
+from pixelwire.universes.observer import Observer
+from pixelwire.universes.pace import Pace
 from support import packets
 from support.configs import config, strip
 from support.rig import Rig
@@ -131,6 +135,54 @@ def test_a_desk_that_stops_bursting_is_learned_too(timing):
     rig.wait(0.025)
     play(rig, Sender(FOUR, *timing).timeline(20, lost={(21, 0)}, first=21))
     assert max(torn(rig)) <= 21 + LEARNING
+
+
+LARGE = tuple(range(1, 257))
+INTERLEAVED = tuple(sorted(LARGE, key=lambda universe: (universe - 1) % 32))
+
+
+def large_rig():
+    """Eight dongles, with 32 universes each."""
+    keys = {"pixels": 32, "channels_per_universe": 3}
+    return Rig(config(*(strip(f"s{n}", dongle=f"d{n}", universe=1 + 32 * n, **keys) for n in range(8))))
+
+
+def last_torn(rig):
+    return max((frame for n in range(8) for frame in torn(rig, dongle=f"d{n}")), default=0)
+
+
+def test_a_large_show_that_fills_the_frame_time_is_neither_held_nor_much_watched(monkeypatch):
+    watched, record = [], Observer._record
+    monkeypatch.setattr(Observer, "_record", lambda *arguments: watched.append(record(*arguments)))
+    play(rig := large_rig(), Sender(LARGE, 20 / 256).timeline(30, lost={(10, 40)}))
+    assert not any(source.pace.observer.habit for source in rig.router.dmx.sources())
+    assert len(watched) < 30 * 256 / 2
+    assert (last_torn(rig), whole(rig, "d0")) == (10, set(range(1, 31)))
+
+
+def test_a_large_show_that_takes_turns_among_its_dongles_is_held():
+    play(rig := large_rig(), Sender(INTERLEAVED, 20 / 256).timeline(20, lost={(10, 1)}))
+    assert last_torn(rig) == 10
+
+
+def test_a_large_show_that_slows_down_is_learned():
+    play(rig := large_rig(), Sender(LARGE, 20 / 256).timeline(10))
+    play(rig, Sender(LARGE, 8, 100).timeline(6, first=11))
+    assert last_torn(rig) <= 11 + LEARNING
+
+
+def test_holding_a_packet_takes_no_more_steps_in_a_large_show():
+    asked = []
+
+    def dongles(number):
+        asked.append(number)
+        return [number // 32]
+
+    part = SimpleNamespace(seats=[], take=lambda levels, now: None)
+    habit = Habit(tuple(range(2048)), {}, numbers_frames=True, least_pause_s=0, wait_s=0.03)
+    pace = Pace(Observer(dongles, habit), dongles, {})
+    assert all(pace.hold(part, number, 1, b"", True, 0) for number in habit.parts)
+    assert (pace.held, len(asked) < 5 * 2048) == ({}, True)
 
 
 def delays_ms(rig, bursts, period_s=0.025):

@@ -46,7 +46,7 @@ class DdpStream:
         if host not in self.sources:
             if len(self.sources) >= MAX_SENDERS:
                 return None
-            pace = self._paces.of((DDP, host), b"", lambda offset: self._gates)
+            pace = self._paces.of((DDP, host), b"", lambda offset: [DDP])  # All dongles wait as one.
             self.sources[host] = DdpSource(host, pace, now)
             log.info("DDP: %s is sending.", host)
         source, end = self.sources[host], write.offset + write.length

@@ -1,7 +1,7 @@
 """Works out from a few frames how a sender lays them out in time."""
 
-from collections.abc import Callable, Sequence
-from itertools import chain, pairwise
+from collections.abc import Callable, Collection, Hashable, Sequence
+from itertools import accumulate, chain, pairwise
 from statistics import median_low
 from typing import NamedTuple
 
@@ -14,6 +14,8 @@ _FRAME_TIME_S = 0.016  # From here on, a gap between two universes may as well b
 _PAUSE_JITTER = 0.75
 _FULL = 0.7  # Of its universes, in an average frame. Some are lost.
 _LEAST_WAIT_S = 0.03
+
+Dongles = Callable[[int], Collection[Hashable]]  # Whom a part concerns.
 
 
 class Arrival(NamedTuple):
@@ -62,6 +64,25 @@ class Sample:
     @property
     def has_full_burst(self) -> bool:
         return any(len(gaps) == len(self._parts) and sum(gaps[:-1]) < AT_ONCE_S for gaps in self._gaps_s)
+
+    @property
+    def duration_s(self) -> float:
+        return sum(map(sum, self._gaps_s))
+
+    def bursts_for_each(self, dongles: Dongles) -> bool:
+        """A large show may fill the whole frame time, and still give each dongle a burst and then a pause."""
+        heard: dict[Hashable, tuple[float, int]] = {}  # When last, and in which of its bursts.
+        burst_of: dict[tuple[Hashable, int], int] = {}
+        repeats_after_one_pause: dict[Hashable, bool] = {}
+        times = accumulate(chain.from_iterable(self._gaps_s), initial=0.0)
+        for (part, _, _), now in zip(self._arrivals, times, strict=True):
+            for dongle in dongles(part):
+                last, burst = heard.get(dongle, (now, 0))
+                burst += now - last > WAIT_S
+                if (dongle, part) in burst_of and not repeats_after_one_pause.get(dongle):
+                    repeats_after_one_pause[dongle] = burst == burst_of[dongle, part] + 1
+                heard[dongle], burst_of[dongle, part] = (now, burst), burst
+        return all(repeats_after_one_pause.values())
 
     def habit(self, first_part: int, may_burst: bool) -> Habit | None:
         """None if the sender bursts, or shows no pattern."""

@@ -5,7 +5,7 @@ from collections import deque
 
 from pixelwire.patch.fields import MAX_UNIVERSES
 from pixelwire.universes.gate import WAIT_S
-from pixelwire.universes.habit import AT_ONCE_S, LONGEST_SPACING_S, Arrival, Habit, Sample
+from pixelwire.universes.habit import AT_ONCE_S, LONGEST_SPACING_S, Arrival, Dongles, Habit, Sample
 
 _ROUNDS = 3
 _MEMORY = 5  # Samples. A habit outlasts a few that lost packets have spoilt.
@@ -15,7 +15,8 @@ _REST_S = 0.0002  # For each packet of a sample, before the next. So learning ta
 
 
 class Observer:
-    def __init__(self, inherited: Habit | None = None) -> None:
+    def __init__(self, dongles: Dongles, inherited: Habit | None) -> None:
+        self._dongles = dongles
         self.habit = inherited
         self.heard_at = -math.inf
         self.is_watching = True  # If not, it needs to see only the first packet of each batch.
@@ -26,7 +27,7 @@ class Observer:
         self._first_part: int | None = None
         self._calm_bursts = 0
         self._burst_began = self._full_burst_at = -math.inf
-        self._recorded_at = self._resent_at = self._rest_until = -math.inf
+        self._recorded_at = self._resent_at = self._rest_until = self._ignore_until = -math.inf
 
     def observe(self, part: int, sequence: int, is_new: bool, part_seen: float, now: float) -> None:
         """`is_new` is whether the levels differ from the part's last, which came at `part_seen`."""
@@ -49,7 +50,8 @@ class Observer:
             self._calm_bursts = self._calm_bursts + 1 if is_again or gap_s > LONGEST_SPACING_S else 0
         elif is_again:
             self._calm_bursts = 0
-        self.is_watching = self.habit is not None or self._calm_bursts < _CALM_BURSTS
+        is_calm = self._calm_bursts >= _CALM_BURSTS or now < self._ignore_until
+        self.is_watching = self.habit is not None or not is_calm
         if not self.is_watching:
             self._rounds.clear()
             self._round.clear()
@@ -71,6 +73,11 @@ class Observer:
             return
         if self.habit is None and sample.has_full_burst:
             self._full_burst_at = now
-        self._habits.append(sample.habit(first_part, now - self._full_burst_at < _BURST_MEMORY_S))
+        is_large = self._rest_until - now > sample.duration_s
+        if is_large and sample.bursts_for_each(self._dongles):
+            self._habits.append(None)
+            self._ignore_until = self._rest_until
+        else:
+            self._habits.append(sample.habit(first_part, now - self._full_burst_at < _BURST_MEMORY_S))
         known = [habit for habit in self._habits if habit]
         self.habit = known[-1]._replace(wait_s=max(habit.wait_s for habit in known)) if known else None

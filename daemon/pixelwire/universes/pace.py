@@ -1,20 +1,17 @@
 """Holds a paced sender's packets until its frame is whole, and then passes them on as one burst."""
 
 import math
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
-from itertools import chain
+from collections.abc import Collection, Hashable, Iterable
 from typing import Protocol
 from weakref import WeakValueDictionary
 
 from pixelwire.universes.gate import Seat
-from pixelwire.universes.habit import AT_ONCE_S, Arrival, Habit
+from pixelwire.universes.habit import AT_ONCE_S, Arrival, Dongles, Habit
 from pixelwire.universes.observer import Observer
 
 MAX_HELD_BYTES = 8 * 2**20
 HELD_OVERHEAD = 256  # So that tiny packets count too.
 _REMEMBERED_SENDERS = 16
-
-Dongles = Callable[[int], Collection[object]]  # Whom a part concerns.
 
 
 class Part(Protocol):
@@ -42,6 +39,7 @@ class Pace:
         self._deadlines = deadlines
         self._held_bytes = 0
         self._awaited: dict[int, None] = {}
+        self._owed: dict[Hashable, set[int]] = {}  # The same by dongle, so that no packet scans them all.
         self._changed: set[int] = set()  # The parts that have brought new levels in this frame.
         self._last = Arrival(-1, -1, 0)
         self._last_at = self._resent_at = -math.inf
@@ -60,9 +58,11 @@ class Pace:
         if (is_new and number in self._changed) or habit.begins_frame(self._last, arrival):
             self.end_frame(now)
         if self not in self._deadlines:
-            self._awaited = dict.fromkeys(habit.parts)
+            self._awaited, self._owed = dict.fromkeys(habit.parts), {}
         self._last, self._last_at, self._deadlines[self] = arrival, now, now + habit.wait_s
         self._awaited.pop(number, None)
+        for dongle in self._dongles(number):
+            self._owed_to(dongle).discard(number)
         self.held[number] = part, levels
         self._held_bytes += len(levels) + HELD_OVERHEAD
         if is_new:
@@ -97,11 +97,15 @@ class Pace:
 
     def _waits_for_more(self, numbers: Iterable[int]) -> bool:
         """A dongle does not wait for the parts of other dongles."""
-        concerned = set(self._dongles_of(numbers))
-        return bool(concerned) and not concerned.isdisjoint(self._dongles_of(self._awaited))
+        return any(self._owed_to(dongle) for number in numbers for dongle in self._dongles(number))
 
-    def _dongles_of(self, numbers: Iterable[int]) -> Iterator[object]:
-        return chain.from_iterable(map(self._dongles, numbers))
+    def _owed_to(self, dongle: Hashable) -> set[int]:
+        if dongle not in self._owed:  # The frame has just begun, or a reload has made new dongles.
+            self._owed[dongle] = set()
+            for number in self._awaited:
+                for each in self._dongles(number):
+                    self._owed.setdefault(each, set()).add(number)
+        return self._owed[dongle]
 
 
 class Paces:
@@ -114,7 +118,7 @@ class Paces:
         """A sender that starts again, under another CID or not, begins with the habit that it had."""
         if (pace := self._by_run.get((sender, run))) is None:
             earlier = self._by_sender.pop(sender, None)
-            observer = self._by_sender[sender] = Observer(earlier.habit if earlier else None)
+            observer = self._by_sender[sender] = Observer(dongles, earlier.habit if earlier else None)
             pace = self._by_run[sender, run] = Pace(observer, dongles, self.deadlines)
             if len(self._by_sender) > _REMEMBERED_SENDERS:
                 del self._by_sender[next(iter(self._by_sender))]
