@@ -31,6 +31,7 @@ class Dmx:
         self._tally = tally
         self._paces = paces
         self._started = math.inf
+        self._gates: dict[int, list[Gate]] = {}  # By universe.
         self._unmapped = 0
         self._waiting: set[Source] = set()
         self._count = 0
@@ -63,6 +64,10 @@ class Dmx:
             if source.protocol == ARTNET:
                 source.priority = self.artnet.priority
         self.universes = {number: u for number, u in self.universes.items() if u.merges or u.sources}
+        self._gates = {
+            number: [gate for merge in universe.merges for gate in merge.feed.places]
+            for number, universe in self.universes.items()
+        }
         self._unmapped = sum(not universe.merges for universe in self.universes.values())
         for universe in self.universes.values():
             self._plan(universe, now)
@@ -103,7 +108,7 @@ class Dmx:
         if source is None:
             if packet.preview or packet.start_code not in (0, sacn.PRIORITIES_START_CODE):
                 return "preview" if packet.preview else "other start code"
-            pace = self._paces.of(sender, packet.identity, self._gates_of)
+            pace = self._paces.of(sender, packet.identity, lambda number: self._gates.get(number, ()))
             source = Source(sender, packet.identity, number, pace, now)
             source.priority = self.artnet.priority if packet.priority is None else packet.priority
             if refusal := self._add(source, packet, now):
@@ -161,9 +166,6 @@ class Dmx:
             self._log.add(source)
         self._assign_syncs(universe, now)
         return None
-
-    def _gates_of(self, number: int) -> list[Gate]:
-        return self.universes[number].gates() if number in self.universes else []
 
     def _describe(self, source: Source, universe: Universe, packet: Levels, now: float) -> None:
         source.ended = None

@@ -1,7 +1,7 @@
 """Holds a paced sender's packets until its frame is whole, and then passes them on as one burst."""
 
 import math
-from collections.abc import Collection, Hashable, Iterable
+from collections.abc import Collection, Hashable
 from typing import Protocol
 from weakref import WeakValueDictionary
 
@@ -60,16 +60,14 @@ class Pace:
         if self not in self._deadlines:
             self._awaited, self._owed = dict.fromkeys(habit.parts), {}
         self._last, self._last_at, self._deadlines[self] = arrival, now, now + habit.wait_s
-        self._awaited.pop(number, None)
-        for dongle in self._dongles(number):
-            self._owed_to(dongle).discard(number)
+        is_last = self._tick_off(number)
         self.held[number] = part, levels
         self._held_bytes += len(levels) + HELD_OVERHEAD
         if is_new:
             self._changed.add(number)
         if not self._awaited or self._held_bytes > MAX_HELD_BYTES:
             self.end_frame(now)
-        elif not (self._waits_for_more([number]) or self._waits_for_more(self.held)):
+        elif is_last and not self._waits_for_more():
             held, self.held = self.held, {}
             show_together(held.values(), now)
         return True
@@ -95,9 +93,18 @@ class Pace:
             self._awaited if self in self._deadlines else habit.parts
         )
 
-    def _waits_for_more(self, numbers: Iterable[int]) -> bool:
+    def _tick_off(self, number: int) -> bool:
+        """True if that was the last part for the dongles that it concerns."""
+        self._awaited.pop(number, None)
+        is_last = True
+        for dongle in self._dongles(number):
+            (owed := self._owed_to(dongle)).discard(number)
+            is_last = is_last and not owed
+        return is_last
+
+    def _waits_for_more(self) -> bool:
         """A dongle does not wait for the parts of other dongles."""
-        return any(self._owed_to(dongle) for number in numbers for dongle in self._dongles(number))
+        return any(self._owed_to(dongle) for number in self.held for dongle in self._dongles(number))
 
     def _owed_to(self, dongle: Hashable) -> set[int]:
         if dongle not in self._owed:  # The frame has just begun, or a reload has made new dongles.

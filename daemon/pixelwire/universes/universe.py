@@ -3,7 +3,6 @@
 from collections.abc import Collection
 
 from pixelwire.inputs.packets import ARTNET, SACN
-from pixelwire.universes.gate import Gate
 from pixelwire.universes.merge import Merge
 from pixelwire.universes.source import Source
 
@@ -26,9 +25,6 @@ class Universe:
             if (source.protocol, source.identity) == (protocol, identity) and host in hosts:
                 return source
         return None
-
-    def gates(self) -> list[Gate]:
-        return [gate for merge in self.merges for gate in merge.feed.places]
 
     def lookalikes(self, source: Source) -> list[Source]:
         """The other sources that may be the same sACN desk, heard from another address."""
