@@ -4,7 +4,6 @@ import contextlib
 import os
 import re
 import signal
-import threading
 from pathlib import Path
 
 import pytest
@@ -13,7 +12,7 @@ from support import packets
 from support.configs import config, strip
 from support.daemon import Daemon
 from support.faults import SlowDongle, run_with_bug, within
-from support.system import wait_until
+from support.system import in_background, wait_until
 
 LEVELS, DARK = bytes([1, 2, 3]), bytes(3)
 LONG_STRIPS = [strip(f"s{port}", port=port, pixels=2000) for port in range(1, 7)]
@@ -24,22 +23,13 @@ def terminate(daemon):
     assert daemon.process.wait(within(2)) == 0
 
 
-@contextlib.contextmanager
 def streaming(daemon):
-    done = threading.Event()
-
-    def send():
+    def send(done):
         sequence = 0
         while not done.wait(0.01):
             daemon.send("sacn", packets.sacn(1, LEVELS, (sequence := sequence + 1) % 256))
 
-    thread = threading.Thread(target=send)
-    thread.start()
-    try:
-        yield
-    finally:
-        done.set()
-        thread.join()
+    return in_background(send)
 
 
 def test_sigterm_leaves_each_strip_dark_or_holding(start_daemon, dongle, make_dongle):

@@ -2,14 +2,12 @@
 
 import asyncio
 import base64
-import contextlib
 import itertools
 import json
 import os
 import re
 import signal
 import struct
-import threading
 from types import SimpleNamespace
 
 import aiohttp
@@ -18,7 +16,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from support import packets
 from support.configs import config, strip
 from support.daemon import Daemon
-from support.system import pixelwire, wait_until
+from support.system import in_background, pixelwire, wait_until
 from support.web import request
 from support.web_show import EFFECTS, upload
 
@@ -111,11 +109,8 @@ def _fail_a_reload(daemon):
     daemon.path.write_text(good)
 
 
-@contextlib.contextmanager
 def _desk(daemon):
-    stop = threading.Event()
-
-    def stream():
+    def stream(stop):
         for sequence in range(3):
             daemon.send("sacn", packets.sacn(20, [1, 2, 3], sequence))
             daemon.send("sacn", packets.sacn(70, [1, 2, 3], sequence, sync=_SYNC))
@@ -130,13 +125,7 @@ def _desk(daemon):
             if stop.wait(0.05):
                 return
 
-    thread = threading.Thread(target=stream)
-    thread.start()
-    try:
-        yield
-    finally:
-        stop.set()
-        thread.join()
+    return in_background(stream)
 
 
 def _shape(value, path="", key=""):

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import pytest
 
-from support.system import ROOT, need
+from support.system import ROOT, in_background, need
 
 FIRMWARE = ROOT / "firmware"
 SHIPPED_UF2 = ROOT / "daemon/pixelwire/firmware/pixelwire.uf2"
@@ -164,20 +164,16 @@ class Board:
         """Keeps the board running behind a pseudo-terminal, and gives its path."""
         master, slave = os.openpty()
         tty.setraw(slave)
-        stop = threading.Event()
 
-        def relay():
+        def relay(stop):
             while not stop.is_set():
                 while select.select([master], [], [], 0)[0]:
                     self.write(os.read(master, 65536))
                 os.write(master, self.run(1))
 
-        thread = threading.Thread(target=relay)
-        thread.start()
         try:
-            yield os.ttyname(slave)
+            with in_background(relay):
+                yield os.ttyname(slave)
         finally:
-            stop.set()
-            thread.join()
             os.close(master)
             os.close(slave)

@@ -7,6 +7,7 @@ import shutil
 import socket
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -31,6 +32,19 @@ def wait_until(condition, timeout=10, explain=lambda: "the condition never held"
         assert time.monotonic() < deadline, explain()
         time.sleep(0.005)
     return value
+
+
+@contextlib.contextmanager
+def in_background(work):
+    """Runs `work(stop)` in a thread. On leaving, that event is set and the thread is awaited."""
+    stop = threading.Event()
+    thread = threading.Thread(target=work, args=[stop])
+    thread.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        thread.join()
 
 
 def free_port(kind=socket.SOCK_DGRAM):
