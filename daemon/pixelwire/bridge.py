@@ -142,12 +142,12 @@ class Bridge:
         self._worker_tasks = {worker: task for worker, task in self._worker_tasks.items() if not task.done()}
         leaving = []
         for worker in self._worker_tasks:
-            if look := looks.get(worker.look.board):
-                worker.update(look)
-            if look is None:
+            if (look := looks.get(worker.look.board)) is None:
                 worker.end_by = -math.inf  # Its look is of the old patch.
                 leaving.append(self._stop(worker, time.monotonic() + _patience_s(worker), False))
-            elif look in self.show.removed and look.board.is_connected:
+                continue
+            worker.update(look)
+            if look in self.show.removed and look.board.is_connected:
                 leaving.append(self._until_done(worker))
         self._start_workers()
         await asyncio.gather(*leaving)

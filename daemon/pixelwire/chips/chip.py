@@ -9,6 +9,8 @@ from typing import Literal, NamedTuple
 COLOURS = "RGBWC"
 UNUSED = "X"
 
+WireBytes = bytes | memoryview  # What one port sends in a frame.
+
 
 def colours_in(order: str) -> str:
     return "".join(colour for colour in COLOURS if colour in order)

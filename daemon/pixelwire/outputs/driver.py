@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, ClassVar
 
-from pixelwire.outputs.protocol import WireBytes
+from pixelwire.chips.chip import WireBytes
 from pixelwire.patch.dongle import VIRTUAL, Abilities, Dongle
 from pixelwire.patch.patch import StripPlan
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
-from pixelwire.chips.chip import Timing
+from pixelwire.chips.chip import Timing, WireBytes
 
 VERSION = 1
 MAGIC = b"PW"
@@ -18,8 +18,6 @@ _FIELDS = struct.Struct("<2sBBH")  # Magic, type, sequence, length.
 _HEADER = struct.Struct("<2sBBHH")  # The same, and their check.
 _CRC = struct.Struct("<I")
 _TIMING = struct.Struct("<5H")
-
-WireBytes = bytes | memoryview
 
 
 class Type(IntEnum):

@@ -16,6 +16,7 @@ from pixelwire.outputs.virtual import VirtualDongle
 from pixelwire.patch.dongle import BY_ID, VIRTUAL
 from pixelwire.render.ledger import Ledger
 from pixelwire.render.look import Look
+from pixelwire.render.port import SURE_FRAMES
 from pixelwire.render.strip_look import Ports
 from pixelwire.threads import in_thread
 
@@ -32,7 +33,6 @@ _ACK_READ_S = 0.14
 _STARTS_PER_OPEN = 4  # Opening resets some boards, so they get time to boot before the next.
 _RESCAN_S = 60.0  # For a missing dongle, even if nothing seems to have been plugged in.
 _MAX_REFUSALS = 8  # In a row.
-_LAST_FRAMES = 2  # Most dongles drop a damaged frame without a word.
 _POLL_S = 0.005  # Reload and exit poll, so that frames need not signal anything.
 
 
@@ -74,7 +74,7 @@ class Worker:
         before = self.frames + self._sending
 
         def is_over() -> bool:
-            enough = self.frames >= before + _LAST_FRAMES
+            enough = self.frames >= before + SURE_FRAMES
             if enough or not self._line or not (self._sending or self._may_send()):
                 return True
             self._on_change()

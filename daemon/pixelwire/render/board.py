@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 
+from pixelwire.chips.chip import WireBytes
 from pixelwire.patch.dongle import Abilities, Dongle
 from pixelwire.patch.patch import StripPlan
 from pixelwire.render.load import Load
-from pixelwire.render.port import Port, Wire
+from pixelwire.render.port import Port
 from pixelwire.render.power import Budget
 
 _RETRY_S = 0.005  # For a strip that waits for another to dim.
@@ -117,7 +118,7 @@ class Board:
         load = self.loads.get(supply)
         return load.held_ma + load.further_idle_ma if load and not self.is_live else 0
 
-    def book(self, frame: list[Wire], wanted_ma: Mapping[int, float], now: float) -> list[Wire]:
+    def book(self, frame: list[WireBytes], wanted_ma: Mapping[int, float], now: float) -> list[WireBytes]:
         """Dims, in place, the strips that must wait for current. Returns the frame with its black added."""
         self.due, self.wire_s = math.inf, self._next_wire_s
         for name, load in self.loads.items():

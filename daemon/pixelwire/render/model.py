@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pixelwire.chips.chip import COLOURS, UNUSED, Chip
+from pixelwire.chips.chip import COLOURS, UNUSED, Chip, WireBytes
 from pixelwire.patch.patch import StripPlan
 
 # How each of COLOURS looks on a screen.
@@ -26,7 +26,7 @@ class Lit(NamedTuple):
         return np.asarray(np.minimum(np.einsum("lc,cs->ls", levels, _TINTS), 1) * 255 + 0.5, np.uint8)
 
 
-def light_up(chip: Chip, wire: bytes | memoryview, orders: list[tuple[str, int]] | None = None) -> Lit:
+def light_up(chip: Chip, wire: WireBytes, orders: list[tuple[str, int]] | None = None) -> Lit:
     """`orders` gives each stretch's colour order and LED count, where they are not the chip's own."""
     data, gain = bytes(wire), chip.gain
     before, after = len(chip.header), len(chip.trailer)
@@ -54,7 +54,7 @@ def light_up(chip: Chip, wire: bytes | memoryview, orders: list[tuple[str, int]]
     return Lit(np.concatenate(stretches), gains, chip)
 
 
-def light_strip(plan: StripPlan, wire: bytes | memoryview) -> Lit:
+def light_strip(plan: StripPlan, wire: WireBytes) -> Lit:
     """For a strip that is wired as its configuration says."""
     return light_up(plan.chip, wire, [(run.order, run.leds) for run in plan.runs])
 

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pixelwire.chips.chip import WireBytes
 from pixelwire.patch.patch import StripPlan
 
-_BLACK_FRAMES = 2  # Most dongles drop a damaged frame without a word.
+SURE_FRAMES = 2  # Most dongles drop a damaged frame without a word.
 _LEVELS = np.arange(256)
-
-Wire = bytes | memoryview
 
 
 @dataclass(eq=False)
@@ -93,7 +92,7 @@ class Port:
 
     def count_black_frame(self) -> None:
         self.black_frames += 1
-        if self.black_frames >= _BLACK_FRAMES:
+        if self.black_frames >= SURE_FRAMES:
             self.reach_bytes, self.black_frames = self.addressed_bytes, 0
             self.reach_chips = max(self.plan.chips, self.shown.chips) if self.shown else 0
 
@@ -102,7 +101,7 @@ class Port:
         self.earlier_ma = self.held_ma = self.least_ma = self.reach_chips = 0
         self.taken_ma, self.is_metered = None, True
 
-    def padded(self, wire: Wire, most_bytes: int) -> bytes:
+    def padded(self, wire: WireBytes, most_bytes: int) -> bytes:
         """Black pixels up to the reach. They go before a trailer, which nothing may follow."""
         plan = self.shown or self.plan
         if self.shown is None:
@@ -111,7 +110,7 @@ class Port:
         end = plan.body.stop
         return b"".join((wire[:end], bytes(min(self._padding_bytes(), fitting)), wire[end:]))
 
-    def dimmed(self, wire: Wire, share: float) -> bytes:
+    def dimmed(self, wire: WireBytes, share: float) -> bytes:
         """Rounds down, so it draws no more than that share."""
         data, body = bytes(wire), (self.shown or self.plan).body
         table = (_LEVELS * share).astype(np.uint8).tobytes()

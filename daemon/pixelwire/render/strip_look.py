@@ -5,12 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from pixelwire.chips.chip import COLOURS, colours_in
+from pixelwire.chips.chip import COLOURS, WireBytes, colours_in
 from pixelwire.mapping.gather import Gather, StripGather
 from pixelwire.render.colour import Light, Shader, is_neutral
 from pixelwire.render.dimming import Dimmer, Drive
 from pixelwire.render.load import Limit
-from pixelwire.render.port import Wire
 from pixelwire.render.quantise import Quantiser
 
 FADE_STEP_S = 0.01
@@ -19,7 +18,7 @@ FASTEST_STEP_S = 0.002
 _LONGEST_BLEND_S = 0.1  # Frames further apart are cues, not a movement.
 _LEAST_USE = 0.95  # Of a limited strip's part of the budget.
 
-Ports = list[Wire]
+Ports = list[WireBytes]
 
 
 def is_within(limit: Limit, sent_ma: float, demand_ma: float, aim_ma: float) -> bool:

@@ -7,10 +7,8 @@ _WILD_STEPS = 100
 _PAUSE_S = 0.25  # No packet is this much later than the one that overtook it. The sender has begun anew.
 _RERUN_S = 0.05  # The same, for a number that counts begin with. A script can be back this soon.
 _DUPLICATE_S = 0.003
-_LATE_RUN, _LATE_RUN_S = (
-    3,
-    0.03,
-)  # So many late packets in a row, and not in one clump, are the stream itself.
+# So many late packets in a row, and not in one clump, are the stream itself.
+_LATE_RUN, _LATE_RUN_S = 3, 0.03
 _BREAKS = 2  # One is a restart, or a last packet that was sent without counting.
 _PACKETS_TO_TRUST = 32
 

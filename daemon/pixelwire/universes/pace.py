@@ -38,7 +38,7 @@ class Pace:
         self._dongles = dongles
         self._deadlines = deadlines
         self._held_bytes = 0
-        self._awaited: dict[int, None] = {}
+        self._awaited: set[int] = set()
         self._owed: dict[Hashable, set[int]] = {}  # The same by dongle, so that no packet scans them all.
         self._changed: set[int] = set()  # The parts that have brought new levels in this frame.
         self._last = Arrival(-1, -1, 0)
@@ -58,7 +58,7 @@ class Pace:
         if (is_new and number in self._changed) or habit.begins_frame(self._last, arrival):
             self.end_frame(now)
         if self not in self._deadlines:
-            self._awaited, self._owed = dict.fromkeys(habit.parts), {}
+            self._awaited, self._owed = set(habit.parts), {}
         self._last, self._last_at, self._deadlines[self] = arrival, now, now + habit.wait_s
         is_last = self._tick_off(number)
         self.held[number] = part, levels
@@ -95,7 +95,7 @@ class Pace:
 
     def _tick_off(self, number: int) -> bool:
         """True if that was the last part for the dongles that it concerns."""
-        self._awaited.pop(number, None)
+        self._awaited.discard(number)
         is_last = True
         for dongle in self._dongles(number):
             (owed := self._owed_to(dongle)).discard(number)

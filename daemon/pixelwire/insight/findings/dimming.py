@@ -28,9 +28,9 @@ def dimming_causes(show: Show, look: Look, strip: StripLook, pixel: Pixel | None
 
 
 def _power_causes(show: Show, look: Look, supply: str) -> Iterator[Finding]:
-    budget, waiting = show.budgets[supply], show.ledger.reserved_for(supply)
-    is_reserved = bool(waiting) and budget.share < budget.eased_share
-    if is_reserved and look.board.is_live:
+    budget = show.budgets[supply]
+    waiting = show.ledger.reserved_for(supply) if budget.share < budget.eased_share else []
+    if waiting and look.board.is_live:
         causes = " ".join(dict.fromkeys(map(_why_reserved, waiting)))
         yield Finding(
             "power_reserved",
@@ -41,7 +41,7 @@ def _power_causes(show: Show, look: Look, supply: str) -> Iterator[Finding]:
             "off, say so under Outputs on the page, or with "
             f"`pixelwire test --switched-off {shlex.quote(waiting[0].dongle.name)}`.",
         )
-    if (budget.eased_share if is_reserved else budget.share) < 1:
+    if (budget.eased_share if waiting else budget.share) < 1:
         yield Finding(
             "power_limited",
             "warning",

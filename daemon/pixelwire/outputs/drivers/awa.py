@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
+from pixelwire.chips.chip import WireBytes
 from pixelwire.outputs.drivers.adalight import header
 from pixelwire.outputs.drivers.link import Frame
 from pixelwire.outputs.drivers.one_way import OneWay
@@ -17,7 +18,6 @@ from pixelwire.outputs.drivers.packing import (
     pad,
     undo_order,
 )
-from pixelwire.outputs.protocol import WireBytes
 from pixelwire.patch.dongle import Dongle
 from pixelwire.patch.patch import StripPlan
 

@@ -5,11 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, ClassVar
 
-from pixelwire.chips.chip import ANY, Chip, Window
+from pixelwire.chips.chip import ANY, Chip, Window, WireBytes
 from pixelwire.outputs.driver import Driver
 from pixelwire.outputs.drivers.link import Frame, Link
 from pixelwire.outputs.drivers.packing import stray_bytes, trailer_bytes
-from pixelwire.outputs.protocol import WireBytes
 from pixelwire.patch.dongle import Abilities, Dongle
 from pixelwire.patch.firmwares import FIRMWARES, Firmware
 from pixelwire.patch.patch import StripPlan
@@ -104,9 +103,8 @@ class OneWay(Driver):
         return None
 
     async def start(self, line: "Line") -> None:
-        from pixelwire.outputs.drivers.pacer import (
-            Pacer,
-        )  # It imports asyncio, which `check` should not pay for.
+        # It imports asyncio, which `check` should not pay for.
+        from pixelwire.outputs.drivers.pacer import Pacer
 
         if self._pacer is None or self._pacer.line is not line:
             self._pacer = pacer = Pacer(line, self._link, lambda: self.dongle.timeout_s)

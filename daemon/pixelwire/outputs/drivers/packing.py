@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from pixelwire.chips.chip import COLOURS
-from pixelwire.outputs.protocol import WireBytes
+from pixelwire.chips.chip import COLOURS, WireBytes
 from pixelwire.patch.patch import StripPlan
 
 RGB_BYTES = 3

@@ -5,7 +5,7 @@ import zlib
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from pixelwire.chips.chip import COLOURS
+from pixelwire.chips.chip import COLOURS, WireBytes
 from pixelwire.outputs.drivers.link import Frame
 from pixelwire.outputs.drivers.one_way import OneWay
 from pixelwire.outputs.drivers.packing import (
@@ -16,7 +16,6 @@ from pixelwire.outputs.drivers.packing import (
     trailer_bytes,
     undo_order,
 )
-from pixelwire.outputs.protocol import WireBytes
 from pixelwire.patch.firmwares import FIRMWARES
 from pixelwire.patch.patch import StripPlan
 

@@ -5,11 +5,11 @@ import time
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from pixelwire.chips.chip import Timing
+from pixelwire.chips.chip import Timing, WireBytes
 from pixelwire.chips.table import SK6812
 from pixelwire.outputs import protocol
 from pixelwire.outputs.driver import Driver, LinkFault
-from pixelwire.outputs.protocol import Status, Type, WireBytes
+from pixelwire.outputs.protocol import Status, Type
 from pixelwire.patch.dongle import Abilities, Dongle
 from pixelwire.patch.patch import StripPlan
 from pixelwire.text import printable

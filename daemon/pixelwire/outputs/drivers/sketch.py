@@ -7,6 +7,7 @@ from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
+from pixelwire.chips.chip import WireBytes
 from pixelwire.outputs.drivers.link import Frame
 from pixelwire.outputs.drivers.one_way import OneWay
 from pixelwire.outputs.drivers.packing import (
@@ -17,7 +18,6 @@ from pixelwire.outputs.drivers.packing import (
     trailer_bytes,
     undo_order,
 )
-from pixelwire.outputs.protocol import WireBytes
 from pixelwire.patch.patch import StripPlan
 
 if TYPE_CHECKING:
