@@ -1,20 +1,12 @@
-"""The JSON API's routes. docs/api.md describes them."""
+"""The routes that watch and test the running show. docs/api.md describes all routes."""
 
-import asyncio
-import importlib
-import json
 import logging
 import time
-from types import ModuleType
-from typing import TypeVar
 
 from aiohttp import web
 
 from pixelwire import overrides
 from pixelwire.bridge import Bridge
-from pixelwire.config.edit.changes import EditRequest
-from pixelwire.config.problems import Problems
-from pixelwire.config.validate import validate
 from pixelwire.errors import BadInput
 from pixelwire.inputs.multicast import parse_groups
 from pixelwire.insight import status
@@ -22,12 +14,9 @@ from pixelwire.insight.explain import explain
 from pixelwire.insight.scouting import scout
 from pixelwire.insight.snapshot import Snapshots
 from pixelwire.patch.fields import Name, Table
+from pixelwire.web.requests import import_late, read_body
 
 log = logging.getLogger(__name__)
-
-T = TypeVar("T", bound=Table)
-
-_UPLOAD_S = 300.0
 
 
 class BlackoutRequest(Table):
@@ -42,8 +31,6 @@ class Api:
     def __init__(self, bridge: Bridge) -> None:
         self._bridge = bridge
         self._snapshots = Snapshots(bridge)
-        self._editing = asyncio.Lock()
-        self._importing = asyncio.Lock()
 
     def routes(self) -> list[web.RouteDef]:
         return [
@@ -55,13 +42,10 @@ class Api:
             web.delete("/api/test", self._stop_test),
             web.put("/api/blackout", self._blackout),
             web.post("/api/switched-off", self._switched_off),
-            web.get("/api/config", self._config),
-            web.patch("/api/config", self._edit),
-            web.post("/api/import/xlights", self._import),
         ]
 
     async def _metrics(self, request: web.Request) -> web.Response:
-        text = (await _module("web.metrics")).Metrics(self._bridge, time.monotonic()).text()
+        text = (await import_late("web.metrics")).Metrics(self._bridge, time.monotonic()).text()
         return web.Response(body=text, headers={"Content-Type": "text/plain; version=0.0.4; charset=utf-8"})
 
     async def _status(self, request: web.Request) -> web.Response:
@@ -88,7 +72,7 @@ class Api:
         return web.json_response(explain(self._bridge, strip, number, time.monotonic()))
 
     async def _start_test(self, request: web.Request) -> web.Response:
-        await overrides.start(self._bridge, await _body(request, overrides.TestRequest))
+        await overrides.start(self._bridge, await read_body(request, overrides.TestRequest))
         return await self._overrides()
 
     async def _stop_test(self, request: web.Request) -> web.Response:
@@ -97,73 +81,16 @@ class Api:
         return await self._overrides()
 
     async def _blackout(self, request: web.Request) -> web.Response:
-        on = (await _body(request, BlackoutRequest)).on
+        on = (await read_body(request, BlackoutRequest)).on
         self._bridge.show.set_blackout(on)
         log.info("Blackout is %s, from %s.", "on" if on else "off", request.remote)
         return await self._overrides()
 
     async def _switched_off(self, request: web.Request) -> web.Response:
-        dongle = (await _body(request, SwitchedOffRequest)).dongle
+        dongle = (await read_body(request, SwitchedOffRequest)).dongle
         self._bridge.show.ledger.switch_off(dongle)
         log.info('The strips of dongle "%s" are switched off, says %s.', dongle, request.remote)
         return web.json_response(await self._snapshots.take(["supplies"]))
 
     async def _overrides(self) -> web.Response:
         return web.json_response(await self._snapshots.take(["tests"]))
-
-    async def _config(self, request: web.Request) -> web.Response:
-        editing = await _module("config.edit.editing")
-        async with self._editing:
-            return web.json_response(await asyncio.to_thread(editing.describe, self._bridge.patch))
-
-    async def _edit(self, request: web.Request) -> web.Response:
-        asked, editing = await _body(request, EditRequest), await _module("config.edit.editing")
-        async with self._editing:
-            revision = await asyncio.to_thread(editing.edit, self._bridge.patch, asked)
-            return await self._apply(request, revision)
-
-    async def _import(self, request: web.Request) -> web.Response:
-        upload, editing = await _module("web.upload"), await _module("config.edit.editing")
-        if self._importing.locked():
-            raise web.HTTPServiceUnavailable(text="Another import is under way. Try again in a moment.")
-        try:
-            async with self._importing, asyncio.timeout(_UPLOAD_S):
-                result = await upload.convert(request)
-        except TimeoutError:
-            raise web.HTTPRequestTimeout(text=f"The import took more than {_UPLOAD_S:.0f} s.") from None
-        if result["text"] is None:
-            return web.json_response(result)
-        async with self._editing:
-            if revision := request.query.get("revision"):
-                saved = await asyncio.to_thread(editing.replace, self._bridge.patch, revision, result["text"])
-                return await self._apply(request, saved)
-            return web.json_response(result | await asyncio.to_thread(editing.summarise, result["text"]))
-
-    async def _apply(self, request: web.Request, revision: str) -> web.Response:
-        log.info("The configuration was saved from %s.", request.remote)
-        # A reload may restart this very server, and must not be cancelled halfway with it.
-        await asyncio.shield(self._bridge.reload())
-        return web.json_response({"revision": revision})
-
-
-async def _module(name: str) -> ModuleType:
-    """What few requests need takes no memory until then, and its import holds up no frame."""
-    return await asyncio.to_thread(importlib.import_module, f"pixelwire.{name}")
-
-
-async def _body(request: web.Request, model: type[T]) -> T:
-    try:
-        raw = json.loads(await request.read())
-        json.dumps(raw, ensure_ascii=False, allow_nan=False).encode()  # No NaN and no half of a character.
-    except (ValueError, RecursionError):
-        raise BadInput("the body is not valid JSON in UTF-8.") from None
-    if not isinstance(raw, dict):
-        raise BadInput("the body must be a JSON object.")
-    if unknown := raw.keys() - model.model_fields.keys():
-        raise BadInput(f'unknown key "{min(unknown)[:40]}". Use: {", ".join(model.model_fields)}.')
-    problems = Problems()
-    body = validate(model, raw, (), problems)
-    if body is None or problems:
-        lines = [f"{'.'.join(map(str, each.where))}: {each.message}" for each in problems.listed]
-        raise BadInput("\n".join(lines + problems.summary()))
-    return body

@@ -17,7 +17,9 @@ from pixelwire.errors import BadInput, Failure
 from pixelwire.patch.network import Web
 from pixelwire.web.address import page_url
 from pixelwire.web.api import Api
+from pixelwire.web.config_api import ConfigApi
 from pixelwire.web.guard import Guard
+from pixelwire.web.import_api import ImportApi
 from pixelwire.web.preview import Preview
 
 log = logging.getLogger(__name__)
@@ -139,6 +141,7 @@ def _application(bridge: Bridge, guard: Guard, preview: Preview) -> web.Applicat
         body = await asyncio.to_thread(path.read_bytes)
         return web.Response(body=body, content_type=_TYPES[path.suffix], charset="utf-8")
 
+    config = ConfigApi(bridge)
     application = web.Application(middlewares=[screen], client_max_size=MAX_BODY_BYTES, logger=log)
     application.on_response_prepare.append(add_headers)
     application.add_routes(
@@ -149,6 +152,8 @@ def _application(bridge: Bridge, guard: Guard, preview: Preview) -> web.Applicat
             web.post("/login", login),
             web.get("/api/preview", preview.handle),
             *Api(bridge).routes(),
+            *config.routes(),
+            *ImportApi(bridge, config).routes(),
         ]
     )
     return application
