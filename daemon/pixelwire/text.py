@@ -111,6 +111,18 @@ def first_few(items: Collection[str], most: int = MAX_LISTED) -> list[str]:
     return [*itertools.islice(items, most), *[f"and {len(items) - most:,} more"] * (len(items) > most)]
 
 
+def count(number: int, noun: str) -> str:
+    """As in "1 strip" and "1,024 pixels"."""
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def named(noun: str, names: Collection[str], most: int = 4) -> str:
+    """As in: strip "a"; strips "a", "b" and "c"; strips "a", "b" and 62 more."""
+    words = [f'"{name}"' for name in itertools.islice(names, most)]
+    *first, last = words + [f"{len(names) - most:,} more"] * (len(names) > most)
+    return f"{noun}s {', '.join(first)} and {last}" if first else f"{noun} {last}"
+
+
 def stretches(numbers: Iterable[int]) -> list[str]:
     """As in "1-4" and "7"."""
     numbered = enumerate(sorted(set(numbers)))

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
+
+from pixelwire.chips.kinds import LED_KINDS, KindName
 
 # W and C are the first and second white. Per-colour settings are listed in this order.
 COLOURS = "RGBWC"
@@ -78,6 +80,7 @@ class Chip:
     volts: float | None = None  # None where the strip's maker chooses.
     channel_ma: float | None = None  # None where it is unknown, or set by the gain.
     idle_ma: float | None = None
+    led_kind: KindName | None = None  # Set where those two currents are only assumed.
     gain: Gain | None = None
     header: bytes = b""
     trailer: bytes = b""
@@ -86,6 +89,19 @@ class Chip:
     @property
     def pixel_bytes(self) -> int:
         return len(self.order) * self.bits // 8
+
+    @property
+    def has_known_current(self) -> bool:
+        return self.led_kind is None and (self.channel_ma is not None or self.gain is not None)
+
+    def assuming(self, kind: KindName | None) -> "Chip":
+        """With the currents of that kind of LED, or with none. A known current stays."""
+        if self.has_known_current or kind == self.led_kind:
+            return self
+        if kind is None:
+            return replace(self, led_kind=None, channel_ma=None, idle_ma=None)
+        leds = LED_KINDS[kind]
+        return replace(self, led_kind=kind, channel_ma=leds.channel_ma, idle_ma=leds.idle_ma)
 
     def colours_by_output(self, stretches: Iterable[tuple[str, int]]) -> list[set[int]]:
         """Which of COLOURS each output drives somewhere, given each stretch's order and LED count."""

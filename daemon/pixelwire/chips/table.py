@@ -235,4 +235,11 @@ def lookup_name(name: str) -> str:
     return "".join(char for char in name.casefold() if char.isalnum())
 
 
-CHIPS = {lookup_name(chip.name): chip for chip in _ROWS}
+def _with_usual_current(chip: Chip) -> Chip:
+    """Other chips without a figure often drive floods and large modules, for which no guess is cautious."""
+    if chip.name.startswith("ws2815"):
+        return chip.assuming("ws2815")
+    return chip.assuming("cautious") if chip.name.startswith(("ws28", "sk6812")) else chip
+
+
+CHIPS = {lookup_name(chip.name): _with_usual_current(chip) for chip in _ROWS}

@@ -11,7 +11,7 @@ from pixelwire.errors import BadInput
 
 if TYPE_CHECKING:
     from pixelwire.outputs.driver import Driver
-    from pixelwire.patch.patch import Patch
+    from pixelwire.patch.patch import Patch, StripPlan
 
 Rows = Iterator[tuple[object, ...]]
 
@@ -26,13 +26,14 @@ def check(
     from pixelwire.config import review
     from pixelwire.config.load import find, load
     from pixelwire.outputs.drivers import DRIVERS
+    from pixelwire.patch import assumed
 
     path = file or config or find()
     if path is None:
         raise BadInput("no configuration found. Name a file, or write one with `pixelwire init`.")
     patch = load(path)
     drivers = [DRIVERS[each.protocol](each, patch.strips_on(each.name)) for each in patch.dongles]
-    headings = ["Strip", "Dongle", "Port", "Chip", "Order", "Pixels", "Universe/channel", "Gain"]
+    headings = ["Strip", "Dongle", "Port", "Chip", "Order", "Pixels", "Input", "Gain"]
     print(format_table((*headings, "Highest rate", "Worst case"), _strips(drivers)), end="\n\n")
     headings = ["Dongle", "Protocol", "Device", "Firmware and link", "Highest rate"]
     print(format_table(headings, _dongles(drivers)), end="\n\n")
@@ -42,11 +43,19 @@ def check(
         print(f"warning: {warning}")
     for note in review.notes(patch):
         print(f"note: {note}")
+    for sentence in assumed.assumptions(strip for strip in patch.strips if strip.table.supply):
+        print(f"note: {sentence} {assumed.ADVICE}")
     print(f"{path} is valid.")
 
 
 def _amps(current_ma: float | None) -> str:
     return "unknown" if current_ma is None else f"{current_ma / 1000:.2f} A"
+
+
+def _worst_case(strips: "list[StripPlan]", current_ma: float | None) -> str:
+    from pixelwire.patch.assumed import assumed_current
+
+    return _amps(current_ma) + " (assumed)" * any(map(assumed_current, strips))
 
 
 def _fps(frame_s: float) -> str:
@@ -76,7 +85,7 @@ def _strips(drivers: "list[Driver]") -> Rows:
                 describe_input(first) if is_whole else "",
                 ",".join(str(strip.gains[COLOURS.index(x)]) for x in strip.colours) if strip.gains else "-",
                 _strip_rate(frame_s, strip.chip.timing.wire_s(strip.wire_bytes)),
-                _amps(strip.worst_ma),
+                _worst_case([strip], strip.worst_ma),
             )
             for number, run in enumerate(() if is_whole else strip.runs, 1):
                 name = f"  {run.name or f'segment {number}'}"
@@ -84,9 +93,11 @@ def _strips(drivers: "list[Driver]") -> Rows:
 
 
 def _dongles(drivers: "list[Driver]") -> Rows:
+    from pixelwire.patch.firmwares import PROTOCOL_TITLES
+
     for driver in drivers:
         dongle, rate = driver.dongle, _fps(driver.frame_s()) if driver.strips else "-"
-        yield dongle.name, dongle.protocol, dongle.device, driver.firmware_and_link, rate
+        yield dongle.name, PROTOCOL_TITLES[dongle.protocol], dongle.device, driver.firmware_and_link, rate
 
 
 def _supplies(patch: "Patch") -> Rows:
@@ -100,7 +111,7 @@ def _supplies(patch: "Patch") -> Rows:
             supply.name,
             _amps(supply.amps * 1000),
             _amps(sum(strip.idle_ma or 0 for strip in strips)),
-            _amps(worst_ma),
+            _worst_case(strips, worst_ma),
             f"{worst_ma / 1000 * volts:.1f} W at {volts:g} V" if volts else "set volts to see watts",
             "bright looks will be limited" if worst_ma > supply.amps * 1000 else "",
         )

@@ -10,11 +10,15 @@ if TYPE_CHECKING:
 
 def chips() -> None:
     """List the chips, with their colour order, timing and current."""
+    from pixelwire.chips.kinds import LED_KINDS
     from pixelwire.chips.table import CHIPS
 
     headings = ("Chip", "Order", "Bits", "Volts", "mA a colour", "Idle mA", "T0H ns", "T1H ns", "Reset µs")
-    print(format_table((*headings, "Sent as T0H/T1H/period", "Figures are"), map(_row, CHIPS.values())))
+    print(format_table((*headings, "Sent as T0H/T1H/period", "Timing is"), map(_row, CHIPS.values())))
     print("\n? differs from strip to strip, or is not published. The SK9816's frame layout is inferred.")
+    print("An assumed current is no datasheet's limit. A strip's led_kind chooses another:\n")
+    kinds = ((name, kind.title, f"{kind.channel_ma:g}", kind.idle_ma) for name, kind in LED_KINDS.items())
+    print(format_table(("led_kind", "For", "mA a colour", "Idle mA"), kinds))
 
 
 def _row(chip: "Chip") -> tuple[object, ...]:
@@ -22,13 +26,14 @@ def _row(chip: "Chip") -> tuple[object, ...]:
     current = (
         f"{gain.base_ma:g}-{gain.current_ma(gain.highest):g} by gain" if gain else _figure(chip.channel_ma)
     )
+    assumed = " assumed" if chip.led_kind else ""
     return (
         chip.name,
         chip.order,
         chip.bits,
         _figure(chip.volts),
-        current,
-        _figure(chip.idle_ma),
+        current + assumed,
+        _figure(chip.idle_ma) + assumed,
         _window(chip.t0h_ns),
         _window(chip.t1h_ns),
         f"> {chip.reset_us}",

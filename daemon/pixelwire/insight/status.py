@@ -5,6 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 from pixelwire.inputs.packets import DDP
 from pixelwire.network import Network
+from pixelwire.patch.assumed import assumptions
+from pixelwire.patch.dongle import VIRTUAL
+from pixelwire.patch.firmwares import PROTOCOL_TITLES
+from pixelwire.patch.patch import StripPlan
 from pixelwire.show import Show
 from pixelwire.text import printable
 from pixelwire.universes.router import Router
@@ -130,6 +134,8 @@ def dongles(bridge: "Bridge") -> list[Json]:
             "name": name,
             "device": worker.driver.dongle.device,
             "protocol": worker.driver.dongle.protocol,
+            "protocol_title": PROTOCOL_TITLES[worker.driver.dongle.protocol],
+            "virtual": worker.driver.dongle.device == VIRTUAL,
             "connected": worker.connected,
             "problem": worker.problem,
             "info": worker.driver.info,
@@ -142,6 +148,9 @@ def dongles(bridge: "Bridge") -> list[Json]:
 
 
 def supplies(show: Show) -> list[Json]:
+    fed: dict[str | None, list[StripPlan]] = {}
+    for strip in show.patch.strips:
+        fed.setdefault(strip.table.supply, []).append(strip)
     return [
         {
             "name": name,
@@ -151,6 +160,7 @@ def supplies(show: Show) -> list[Json]:
             "share": round(budget.share, 3),
             "reserved_amps": round(show.ledger.reserved_ma(name) / 1000, 3),
             "reserved_for": sorted({board.dongle.name for board in show.ledger.reserved_for(name)}),
+            "assumed": assumptions(fed.get(name, ())),
         }
         for name, budget in show.budgets.items()
     ]

@@ -2,7 +2,7 @@
 
 import bisect
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -13,6 +13,16 @@ class Span(NamedTuple):
     universe: int
     channel: int  # The first slot, from 1.
     slots: int
+
+
+def describe_spans(spans: Sequence[Span]) -> str:
+    """As in "universe 1, channels 1-180" and "universe 1 channel 1 to universe 2 channel 390"."""
+    first, last = spans[0], spans[-1]
+    end = last.channel + last.slots - 1
+    if len(spans) > 1:
+        return f"universe {first.universe} channel {first.channel} to universe {last.universe} channel {end}"
+    channels = f"channels {first.channel}-{end}" if last.slots > 1 else f"channel {end}"
+    return f"universe {first.universe}, {channels}"
 
 
 @dataclass(frozen=True)

@@ -48,6 +48,15 @@ _EXPANDER = Firmware(
     title="Output Expander v3", timing=Timing(300, 700, 1250, 300), max_bytes=4808, baud=2_000_000
 )
 
+# What people know each value of a dongle's `protocol` key as.
+PROTOCOL_TITLES = {
+    "pixelwire": "pixelwire",
+    "adalight": "Adalight",
+    "tpm2": "TPM2",
+    "awa": "HyperSerial (awa)",
+    "pixelblaze": "Pixelblaze Output Expander",
+}
+
 # By protocol, then by the value of the `firmware` key. The first of each is assumed if there is no such key.
 FIRMWARES: dict[str, dict[str, Firmware]] = {
     "adalight": {
