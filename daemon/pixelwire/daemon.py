@@ -13,6 +13,7 @@ from typing import Any
 from pixelwire import logs
 from pixelwire.bridge import Bridge
 from pixelwire.errors import BadInput, Failure
+from pixelwire.insight import host
 from pixelwire.notify import Notifier, status_line
 from pixelwire.patch.patch import Patch
 
@@ -23,6 +24,7 @@ BackgroundTask = Callable[[Bridge], Coroutine[Any, Any, None]]
 _OPEN_FILES = 8192  # Every 20 multicast groups on every interface take one.
 _BACKGROUND_EXIT_S = 1.0  # Then its tidying up is cancelled too.
 _RELEASE_LOGS_S = 5.0
+_ADDRESSES_S = 5.0
 
 
 async def serve(
@@ -59,7 +61,7 @@ def _start_background(
 ) -> None:
     notifier = Notifier(lambda: "Stopping." if stop.is_set() else status_line(bridge))
     jobs = [start(bridge) for start in background]
-    jobs += [notifier.run(), _reload_on(hangup, bridge, notifier), _release_logs()]
+    jobs += [notifier.run(), _reload_on(hangup, bridge, notifier), _release_logs(), _log_addresses()]
     running = [tasks.create_task(job) for job in jobs]
 
     async def end() -> None:
@@ -87,6 +89,16 @@ async def _release_logs() -> None:
     while True:
         await asyncio.sleep(_RELEASE_LOGS_S)
         logs.release_held()
+
+
+async def _log_addresses() -> None:
+    """Also when they change: at boot, the daemon is often there before the network."""
+    logged = None
+    while True:
+        with contextlib.suppress(OSError):  # As when no file can be opened for a while.
+            if (addresses := host.addresses()) != logged:
+                log.info("%s", host.describe_addresses(logged := addresses))
+        await asyncio.sleep(_ADDRESSES_S)
 
 
 def _log_and_go_on(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
