@@ -17,6 +17,7 @@ from pixelwire.patch.patch import StripPlan
 from pixelwire.patch.strips import Order
 from pixelwire.render.patterns import find_pattern, parse_colour
 from pixelwire.render.test_pattern import TestPattern
+from pixelwire.text import count
 
 log = logging.getLogger(__name__)
 
@@ -60,13 +61,14 @@ async def start(bridge: Bridge, asked: TestRequest) -> None:
     for plan, own in tests:
         bridge.show.start_test(plan.name, own)
         await asyncio.sleep(0)  # Frames go on between one strip and the next.
-    log.info('Test pattern "%s" on %d strips for %g s.', asked.pattern, len(tests), asked.seconds)
+    log.info('Test pattern "%s" on %s for %g s.', asked.pattern, count(len(tests), "strip"), asked.seconds)
 
 
 def _chip(bridge: Bridge, plan: StripPlan, asked: TestRequest) -> Chip:
     """Another chip must draw as the strip's own does, or the power budget would not hold."""
 
     def make(chip: Chip) -> object:
+        chip = chip.assuming(plan.chip.led_kind)
         return len(chip.order), chip.gain, chip.channel_ma, chip.idle_ma, chip.timing
 
     chip = bridge.patch.chips.get(lookup_name(asked.chip)) if asked.chip else plan.chip
@@ -77,4 +79,4 @@ def _chip(bridge: Bridge, plan: StripPlan, asked: TestRequest) -> Chip:
         )
     if asked.order and len(asked.order) != len(chip.order):
         raise BadInput(f'strip "{plan.name}": order: {chip.name} needs an order like "{chip.order}".')
-    return chip
+    return chip.assuming(plan.chip.led_kind)

@@ -244,6 +244,7 @@ class Resolver:
             chip = chip or (SK6813HV_REV01 if lookup_name(strip.chip) == "sk6813hv" else None)
             if chip is None:
                 continue
+            chip = chip.assuming(strip.led_kind or chip.led_kind)
             gains: tuple[int, ...] = ()
             with self._collecting():
                 gains = _gains(strip, chip, where)
@@ -284,6 +285,10 @@ class Resolver:
             raise PastLimit((*where, "universe"), f"too many universes. The limit is {MAX_UNIVERSES:,}.")
 
     def _check_controls(self, strip: Strip, chip: Chip, where: Where) -> None:
+        if strip.led_kind and chip.has_known_current:
+            self._report(
+                (*where, "led_kind"), f"the current of {chip.name} is known, not assumed. Remove it."
+            )
         for key, control, slots in (
             ("dimmer", strip.dimmer, 1),
             ("gain_input", strip.gain_input, len(chip.order)),
@@ -327,7 +332,9 @@ class Resolver:
                 self._report(
                     ("strip", index, "supply"),
                     f"a budget needs the current of {plan.chip.name}, which differs from strip to strip. "
-                    f"Add {' and '.join(unknown)} to this strip, from its datasheet or a meter.",
+                    f"Add {' and '.join(unknown)} to this strip, from its datasheet or a meter."
+                    + " Or choose its led_kind."
+                    * (not plan.chip.has_known_current),
                 )
         if idle_ma > supply.amps * 1000:
             self._report(

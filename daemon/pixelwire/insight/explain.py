@@ -9,6 +9,7 @@ from pixelwire.insight.findings.diagnosis import Diagnosis
 from pixelwire.insight.findings.output import virtual_dongle
 from pixelwire.insight.pixel import Pixel, find_pixel
 from pixelwire.insight.status import Json, describe_source
+from pixelwire.patch.assumed import assumed_current
 from pixelwire.render.colour import Shader
 from pixelwire.render.look import Look
 from pixelwire.render.model import light_strip
@@ -124,7 +125,8 @@ def _colour(look: Look, strip: StripLook, pixel: Pixel) -> Steps:
         yield "Dimmer", f"{look.gather.levels[where.dimmer.start] / 255:.0%}"
     if plan.table.supply:
         share = look.board.loads[plan.table.supply].limit.share
-        yield "Power", f'supply "{plan.table.supply}" allows {share:.0%}'
+        assumed = f", with an assumed {current}" if (current := assumed_current(plan)) else ""
+        yield "Power", f'supply "{plan.table.supply}" allows {share:.0%}{assumed}'
     if strip.dark:
         yield "Blackout", "on"
 

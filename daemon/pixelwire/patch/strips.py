@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field
 
 from pixelwire.chips.chip import COLOURS, UNUSED, Chip, Timing
+from pixelwire.chips.kinds import KindName
 from pixelwire.patch.fields import (
     HIGHEST_UNIVERSE,
     MAX_SEGMENTS,
@@ -104,6 +105,7 @@ class Strip(Addressed, Layout, Colouring):
     dither: bool = False
     interpolate: bool = False
     supply: Name | None = None
+    led_kind: Annotated[KindName, AnyCase] | None = None
     channel_ma: Milliamps | None = None
     idle_ma: Milliamps | None = None
     on_loss: Annotated[Literal["hold", "blackout", "fade"], AnyCase] = "hold"
