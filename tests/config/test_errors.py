@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pixelwire.config.load import load, parse
+from pixelwire.config.load import embedded, load, parse
 from pixelwire.config.problems import ConfigError
 from pixelwire.errors import BadInput
 from pixelwire.patch.strips import Strip
@@ -106,6 +106,30 @@ def test_all_faults_come_at_once_with_status_2(tmp_path):
 def test_one_fault_gives_one_line(text, expected):
     (line,) = errors(text).splitlines()
     assert expected in line
+
+
+@pytest.mark.parametrize(
+    ("keys", "expected"),
+    [
+        ({"password": "12345678"}, "password: this key belongs under [web]. Move it there."),
+        ({"bind": "0.0.0.0"}, "bind: this key belongs under [web], [sacn], [artnet] or [ddp]."),
+        ({"device": "virtual"}, "device: this key belongs under [[dongle]]."),
+        ({"segment": [{"pixels": 1, "supply": "x"}]}, "segment 1: supply: this key belongs under [[strip]]."),
+        ({"protocol": "sacn"}, 'unknown key. Did you mean "protocols"?'),
+    ],
+)
+def test_a_key_under_the_wrong_table_says_where_it_belongs(keys, expected):
+    assert expected in errors(config(strip(**keys)))
+
+
+@pytest.mark.parametrize(
+    ("line", "header"),
+    [('bind = "127', "[web]"), ('bind = "0', "[sacn]"), ("port = 8080", "[web]"), ("amps", "[[supply]]")],
+)
+def test_a_key_of_the_starter_that_lost_its_hash_alone_names_the_line_of_its_header(line, header):
+    text = embedded("starter.toml").replace(f"# {line}", line)
+    number = text.splitlines().index(f"# {header}") + 1
+    assert errors(text).endswith(f"this key belongs under {header}. Remove the # from line {number} too.")
 
 
 def test_a_password_is_never_repeated():

@@ -1,7 +1,5 @@
 """Finds, reads and parses the configuration file."""
 
-import io
-import itertools
 import os
 import re
 import tomllib
@@ -14,22 +12,28 @@ from pixelwire.config.outline import Outline, key_lines, line_of
 from pixelwire.config.pixel_map import PixelMaps
 from pixelwire.config.problems import ConfigError, Problems, Where
 from pixelwire.config.resolve import Resolver
+from pixelwire.config.validate import headers_for, misplaced
 from pixelwire.patch.fields import MAX_FILE_BYTES
 from pixelwire.patch.patch import Patch
 from pixelwire.text import read_text
 
 FILE_NAME = "pixelwire.toml"
 _WEB_TABLE = re.compile(r"^\[web\].*?(?=\n\[|\Z)", re.MULTILINE | re.DOTALL)
+_HEADER = re.compile(r"\s*(#\s*)?(\[\[?[\w.]+\]\]?)")
+_HEADER_REACH = 50  # Lines. No table has more keys.
+
+
+def usual_places() -> list[Path]:
+    own = Path(os.environ.get("XDG_CONFIG_HOME") or Path("~/.config").expanduser())
+    return [Path(FILE_NAME), own / "pixelwire" / FILE_NAME, Path("/etc/pixelwire") / FILE_NAME]
 
 
 def find() -> Path | None:
     """The first configuration in the usual places."""
     if named := os.environ.get("PIXELWIRE_CONFIG"):
         return Path(named)
-    own = Path(os.environ.get("XDG_CONFIG_HOME") or Path("~/.config").expanduser())
-    places = (Path(FILE_NAME), own / "pixelwire" / FILE_NAME, Path("/etc/pixelwire") / FILE_NAME)
     # Unlike Path.exists, this does not raise in a folder that we may not enter.
-    return next((path for path in places if os.access(path, os.F_OK)), None)
+    return next((path for path in usual_places() if os.access(path, os.F_OK)), None)
 
 
 def embedded(name: str) -> str:
@@ -51,11 +55,12 @@ def parse(text: str, path: Path | None = None) -> Patch:
     raise _error_in_text(resolver.problems, raw, text, path)
 
 
-def check_tables(raw: Mapping[str, Any], path: Path, maps: PixelMaps) -> None:
+def check_tables(raw: Mapping[str, Any], path: Path, maps: PixelMaps) -> Patch:
     """For tables that are in no text yet, so that their problems have no lines."""
     resolver = Resolver(raw, path, maps)
-    if resolver.resolve() is None:
-        raise error_in_tables(resolver.problems, raw)
+    if patch := resolver.resolve():
+        return patch
+    raise error_in_tables(resolver.problems, raw)
 
 
 def read_tables(text: str, path: Path | None = None) -> dict[str, Any]:
@@ -102,10 +107,12 @@ def _position(where: Where, node: Any) -> list[int]:
 def _error_in_text(problems: Problems, raw: Mapping[str, Any], text: str, path: Path | None) -> ConfigError:
     places = key_lines(text)
     listed = sorted(problems.listed, key=lambda problem: line_of(problem.where, places))
-    lines = [
-        f"{_label(path)}:{line_of(each.where, places)}: {_subject(each.where, raw)}: {each.message}"
-        for each in listed
-    ]
+    lines = []
+    for each in listed:
+        line, message = line_of(each.where, places), each.message
+        if each.where and message == misplaced(str(each.where[-1])):
+            message = _header_advice(text, line) or message
+        lines.append(f"{_label(path)}:{line}: {_subject(each.where, raw)}: {message}")
     return ConfigError(listed, lines + problems.summary(), problems.unlisted)
 
 
@@ -120,8 +127,21 @@ def _toml(text: str, label: str) -> dict[str, Any]:
         cause, _, place = str(error).partition(" (at ")
         number = re.search(r"line (\d+)", place)
         line = int(number[1]) if number else text.count("\n") + 1
-        advice = _syntax_advice(next(itertools.islice(io.StringIO(text), line - 1, None), ""), cause)
+        if "overwrite" in cause and (advice := _header_advice(text, line)):
+            raise ConfigError.on_line(label, line, advice) from None
+        advice = _syntax_advice(text.split("\n", line)[line - 1], cause)
         raise ConfigError.on_line(label, line, f"this is not valid TOML: {cause[:100]}. {advice}") from None
+
+
+def _header_advice(text: str, line: int) -> str | None:
+    """For a key that has lost its # while the header above it has not, as happens in the starter file."""
+    *above, own = text.split("\n", line)[:line][-_HEADER_REACH:]
+    for distance, each in enumerate(reversed(above), 1):
+        if header := _HEADER.match(each):
+            if header[1] and header[2] in headers_for(own.partition("=")[0].strip()):
+                return f"this key belongs under {header[2]}. Remove the # from line {line - distance} too."
+            break
+    return None
 
 
 def _syntax_advice(line: str, cause: str) -> str:

@@ -8,12 +8,25 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from pixelwire.config.problems import Problems, Where
+from pixelwire.patch.dongle import Dongle
 from pixelwire.patch.fields import Table
-from pixelwire.patch.strips import Location, Segment
+from pixelwire.patch.network import Artnet, Ddp, Sacn, Web
+from pixelwire.patch.strips import CustomChip, Location, Matrix, Segment, Strip, Supply
 from pixelwire.text import suggest
 
 T = TypeVar("T", bound=Table)
 
+_HEADERS: dict[str, type[Table]] = {
+    "[[dongle]]": Dongle,
+    "[[strip]]": Strip,
+    "[[matrix]]": Matrix,
+    "[[supply]]": Supply,
+    "[[chip]]": CustomChip,
+    "[web]": Web,
+    "[sacn]": Sacn,
+    "[artnet]": Artnet,
+    "[ddp]": Ddp,
+}
 _NESTED: dict[str | int, type[Table]] = {"segment": Segment, "dimmer": Location, "gain_input": Location}
 _KINDS = {
     "int_type": "a whole number",
@@ -60,13 +73,27 @@ def validate(
         return None
 
 
+def headers_for(key: str) -> list[str]:
+    """Of the tables that have this key."""
+    return [header for header, model in _HEADERS.items() if key in model.model_fields]
+
+
+def misplaced(key: str) -> str | None:
+    """Where a key belongs, if it is not unknown everywhere."""
+    if not (headers := headers_for(key)):
+        return None
+    listed = " or ".join(filter(None, (", ".join(headers[:-1]), headers[-1])))
+    return f"this key belongs under {listed}. Move it there."
+
+
 def _explain(model: type[Table], error: Mapping[str, Any]) -> str:
     kind, loc, value = error["type"], error["loc"], error["input"]
     shown = "this" if "password" in loc else json.dumps(value, default=str, ensure_ascii=False)[:60]
     if kind == "extra_forbidden":
         owner = _NESTED[next(key for key in loc[-2::-1] if key in _NESTED)] if len(loc) > 1 else model
         keys = suggest(loc[-1], owner.model_fields, "Remove it; docs/configuration.md lists the keys.")
-        return f"unknown key. {keys}"
+        is_singular = f"{loc[-1]}s" in owner.model_fields  # A strip's protocol is not a dongle's.
+        return (not is_singular and misplaced(loc[-1])) or f"unknown key. {keys}"
     if kind == "missing":
         return f"this key is missing. Add a line: {loc[-1]} = ..."
     if kind == "value_error":

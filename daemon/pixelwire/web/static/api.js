@@ -10,12 +10,13 @@ export class Refusal extends Error {
     super(answer.error);
     this.status = status;
     this.problems = answer.problems ?? [];
+    this.moreProblems = answer.more_problems ?? 0;
   }
 }
 
 /** `body` is sent as JSON, unless it is a form. */
 export async function ask(method, route, { query = {}, body } = {}) {
-  const isUpload = body instanceof FormData;
+  const isUpload = body instanceof FormData || body instanceof Blob;
   let response, answer;
   try {
     response = await fetch(`api/${route}?${new URLSearchParams(query)}`, {
