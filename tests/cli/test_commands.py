@@ -57,7 +57,10 @@ def test_check_prints_the_patch_the_rate_and_the_current(tmp_path):
     (tmp_path / "show.toml").write_text(config(strip("[red]roof", chip="sk6803hv", pixels=1024)))
     row = pixelwire("check", tmp_path / "show.toml").stdout.splitlines()[1].split()
     # 1024 × 24 bits of 1208 ns and a reset of 300 µs; 1024 × (0.2 + 3 × 2.1) mA.
-    assert " ".join(row) == "[red]roof d 1 sk6803hv GRB 1024 1/1-7/12 - 33.3 fps 6.66 A"
+    assert (
+        " ".join(row)
+        == "[red]roof d 1 sk6803hv GRB 1024 universe 1 channel 1 to universe 7 channel 12 - 33.3 fps 6.66 A"
+    )
 
 
 def test_chips_lists_order_and_basis():

@@ -7,7 +7,6 @@ from playwright.sync_api import expect
 
 from support.configs import config, strip
 from support.system import wait_until
-from support.web_show import EFFECTS, NETWORKS
 
 MARKUP = "<img src=x onerror=alert(1)>"
 READ_CANVAS = "canvas => [...canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data]"
@@ -196,30 +195,12 @@ def test_tables_and_segments_are_added_and_removed(page, serve):
     assert tomllib.loads(served.path.read_text()) == tables | {"strip": tables["strip"][:1]}
 
 
-def test_an_xlights_show_is_previewed_before_it_replaces_the_patch(page, serve):
-    served = serve(password="hunter2hunter2")
-    before = served.path.read_text()
-    page.goto(served.url)
+def test_the_page_opens_with_the_right_password(page, serve):
+    page.goto(serve(password="hunter2hunter2").url)
     for password, reply in (("wrong", "Wrong password."), ("hunter2hunter2", "Blackout")):
         page.get_by_label("Password").fill(password)
         page.keyboard.press("Enter")
         expect(page.get_by_text(reply)).to_be_visible()
-    page.get_by_role("link", name="Setup").click()
-    press(page, "Import from xLights")
-    for name, data in (("xlights_networks.xml", NETWORKS), ("xlights_rgbeffects.xml", EFFECTS)):
-        page.get_by_label(name).set_input_files({"name": name, "mimeType": "text/xml", "buffer": data})
-    press(page, "Preview")
-    page.get_by_label("Controller").select_option("Yard")
-    press(page, "Preview")
-    expect(page.get_by_text("1 strip, 40 pixels")).to_be_visible()
-    assert served.path.read_text() == before
-    press(page, "Replace and apply")
-    tables, earlier = saved(page, served), tomllib.loads(before)
-    assert [(each["name"], each["port"], each["universe"]) for each in tables["strip"]] == [("Fence", 2, 9)]
-    assert tables["web"] == earlier["web"]
-    assert tables["sacn"]["port"] == earlier["sacn"]["port"]
-    page.get_by_role("link", name="Strips").click()
-    expect(card(page, "Fence")).to_be_visible()
 
 
 def test_every_view_keeps_names_as_text_and_fits_a_phone(page, serve):

@@ -2,24 +2,31 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from pixelwire.chips.chip import COLOURS
 from pixelwire.outputs.drivers import DRIVERS
+from pixelwire.patch.address import describe_spans
 from pixelwire.patch.patch import Patch, Run, StripPlan
 from pixelwire.patch.strips import Supply
 
 _MAX_OVERLAP_NOTES = 20
 
 
+class Overlap(NamedTuple):
+    owners: frozenset[str]  # Strips, segments and matrices, in words.
+    strips: frozenset[str]
+    message: str
+
+
 def describe_input(run: Run) -> str:
-    """As in: 1/1-2/390, DDP 0-899."""
+    """As in: universe 1, channels 1-180, or DDP bytes 0-179."""
     parts = []
     if spans := list(run.spans()):
-        first, last = spans[0], spans[-1]
-        parts.append(f"{first.universe}/{first.channel}-{last.universe}/{last.channel + last.slots - 1}")
+        parts.append(describe_spans(spans))
     if stretch := run.ddp_bytes():
-        parts.append(f"DDP {stretch[0]}-{stretch[-1]}")
-    return ", ".join(parts)
+        parts.append(f"DDP bytes {stretch[0]}-{stretch[-1]}")
+    return ", or ".join(parts)
 
 
 def supply_volts(patch: Patch, supply: Supply) -> set[float]:
@@ -69,10 +76,10 @@ def _protocols_for(run: Run) -> set[str]:
 
 
 def notes(patch: Patch) -> Iterator[str]:
-    overlaps = list(_overlaps(patch))
-    yield from overlaps[:_MAX_OVERLAP_NOTES]
-    if len(overlaps) > _MAX_OVERLAP_NOTES:
-        yield f"and {len(overlaps) - _MAX_OVERLAP_NOTES} more overlaps."
+    found = [overlap.message for overlap in overlaps(patch)]
+    yield from found[:_MAX_OVERLAP_NOTES]
+    if len(found) > _MAX_OVERLAP_NOTES:
+        yield f"and {len(found) - _MAX_OVERLAP_NOTES} more overlaps."
     if patch.sacn.on_sync_loss == "run":
         yield "when sACN sync stops, output runs on without it, whatever the sender asks for."
     for dongle in patch.dongles:
@@ -83,13 +90,15 @@ def notes(patch: Patch) -> Iterator[str]:
             yield f'strip "{strip.name}": universe 0 exists in Art-Net only.'
 
 
-def _overlaps(patch: Patch) -> Iterator[str]:
+def overlaps(patch: Patch) -> Iterator[Overlap]:
     matrix_of = {name: f'matrix "{matrix.name}"' for matrix in patch.matrices for name in matrix.strips}
     users: defaultdict[str, list[tuple[int, int, str]]] = defaultdict(list)
+    strips_of: defaultdict[str, set[str]] = defaultdict(set)
     for strip in patch.strips:
         for number, run in enumerate(strip.runs, 1):
             owner = f'strip "{strip.name}"' + f" segment {number}" * (len(strip.runs) > 1)
             owner = matrix_of.get(strip.name, owner)
+            strips_of[owner].add(strip.name)
             for span in run.spans():
                 users[f"universe {span.universe}, channel"].append(
                     (span.channel, span.channel + span.slots, owner)
@@ -107,5 +116,9 @@ def _overlaps(patch: Patch) -> Iterator[str]:
         for start, stop, owner in sorted(stretches):
             if start < reach and owner != holder and (holder, owner) not in seen:
                 seen.add((holder, owner))
-                yield f"{holder} and {owner} overlap from {space} {start}. Both follow the same levels there."
+                yield Overlap(
+                    frozenset((holder, owner)),
+                    frozenset(strips_of[holder] | strips_of[owner]),
+                    f"{holder} and {owner} overlap from {space} {start}. Both follow the same levels there.",
+                )
             reach, holder = max((reach, holder), (stop, owner))

@@ -137,6 +137,44 @@ def test_tables_written_inline_can_be_changed():
     assert "# Fused." in text
 
 
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        (TEXT, f"{TEXT}\n[artnet]\npriority = 5\n"),
+        (f"[artnet]  # Desk.\nport = 1\n\n{TEXT}", f"[artnet]  # Desk.\npriority = 5\n\n{TEXT}"),
+        (f"artnet.port = 1\n{TEXT}", f"artnet.priority = 5\n{TEXT}"),
+        (f"artnet = {{port = 1}}\n{TEXT}", f"artnet = {{priority = 5}}\n{TEXT}"),
+    ],
+    ids=["absent", "header", "dotted", "inline"],
+)
+def test_an_input_is_changed_however_it_is_written(before, after):
+    assert apply_change(before, Change(table="artnet", set={"port": None, "priority": 5})) == after
+
+
+def test_an_own_chip_and_a_matrix_are_added_and_renamed(serve):
+    served = serve(TEXT)
+    chip = {"name": "My 1", "order": "BGR", "t0h_ns": 300, "t1h_ns": 900, "period_ns": 1200, "reset_us": 200}
+    matrix = {"name": "m", "width": 5, "height": 2, "strips": ["s"], "universe": 1}
+    reply = served.edit(
+        {"table": "chip", "set": chip},
+        {"table": "matrix", "set": matrix},
+        {"table": "strip", "name": "s", "set": {"chip": "my-1", "universe": None}},
+        {"table": "chip", "name": "My 1", "set": {"name": "mine"}},
+        {"table": "matrix", "name": "m", "set": {"name": "sign"}},
+    )
+    assert reply.status == 200, reply.text
+    tables = served.get("/api/config")
+    assert (tables["chip"], tables["matrix"]) == ([chip | {"name": "mine"}], [matrix | {"name": "sign"}])
+    assert tables["strip"][0]["chip"] == "mine"
+
+
+def test_changes_that_each_take_a_pass_through_the_file_are_limited(serve):
+    served = serve(TEXT)
+    supplies = [{"table": "supply", "set": {"name": f"p{n}", "amps": 1}} for n in range(129)]
+    assert "at most 128" in served.edit(*supplies).json["error"]
+    assert served.edit(*[LONGER] * 129).status == 200
+
+
 def test_saving_keeps_a_backup_the_mode_and_the_line_ends_and_applies_live(serve):
     served = serve(TEXT)
     before = served.path.read_bytes().replace(b"\n", b"\r\n")
@@ -149,6 +187,8 @@ def test_saving_keeps_a_backup_the_mode_and_the_line_ends_and_applies_live(serve
     assert files == {
         "show.toml": (before.replace(b"= 10 ", b"= 20 "), 0o640),
         "show.toml.bak": (before, 0o640),
+        ".show.toml.v1-after-0": (before, 0o640),
+        ".show.toml.v2-after-1": (before.replace(b"= 10 ", b"= 20 "), 0o640),
     }
     assert served.get("/api/explain", strip="s")["pixels"] == 20
 
@@ -215,6 +255,8 @@ def test_changes_made_together_give_what_they_give_one_by_one():
         {"table": "web", "set": {"password": "12345678"}},
         {"table": "strip", "name": "x", "remove": True},
         {"table": "strip", "remove": True},
+        {"table": "sacn", "remove": True},
+        {"table": "sacn", "name": "s", "set": {}},
         {"table": "strip", "name": "s", "set": {"gamma": [1, None]}},
         {"table": "strip", "name": "s", "set": {"gamma": [[[[[1]]]]]}},
         {"table": "strip", "name": "s", "sett": {}},

@@ -58,7 +58,12 @@ def test_a_file_that_we_may_not_write_is_left_alone(path, user, mode):
 def test_a_saved_file_keeps_its_owner_and_group(path, user):
     path.chmod(0o666)
     save(path, user)
-    assert contents(path.parent) == {"show.toml": "new", "show.toml.bak": "the old text"}
+    assert contents(path.parent) == {
+        "show.toml": "new",
+        "show.toml.bak": "the old text",
+        ".show.toml.v1-after-0": "the old text",
+        ".show.toml.v2-after-1": "new",
+    }
     assert (path.stat().st_uid, path.stat().st_gid, path.stat().st_mode & 0o777) == (OWNER, OWNER, 0o666)
 
 

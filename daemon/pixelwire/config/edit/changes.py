@@ -2,17 +2,19 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
-from pixelwire.patch.fields import Name, Table
+from pixelwire.patch.fields import MAX_TABLES, Name, Table
 
-MAX_CHANGES = 64
+INPUTS = ("sacn", "artnet", "ddp")  # A file has one of each, with no name to find it by.
+MAX_CHANGES = MAX_TABLES["strip"]
+MAX_SLOW_CHANGES = 128
 _MAX_DEPTH = 4  # A strip's segments' lists of numbers.
 
 
 class Change(Table):
-    table: Literal["dongle", "strip", "supply"]
-    name: Name | None = None  # None adds a table.
+    table: Literal["dongle", "strip", "supply", "matrix", "chip", "sacn", "artnet", "ddp"]
+    name: Name | None = None  # None adds a table, unless it is an input's.
     set: dict[str, Any] = Field(default_factory=dict)  # None removes a key.
     remove: bool = False
 
@@ -35,6 +37,26 @@ def _check_value(value: object, depth: int) -> None:
             _check_value(each, depth - 1)
 
 
+def _few_slow(changes: list[Change]) -> list[Change]:
+    """Each of these takes a pass through the whole file."""
+    if sum(each.name is None or each.remove or "name" in each.set for each in changes) > MAX_SLOW_CHANGES:
+        raise ValueError(f"add, remove or rename at most {MAX_SLOW_CHANGES} tables at a time.")
+    return changes
+
+
+class FollowOn(Table):
+    """The first of these strips keeps its address. Each other one starts where the one before it ends."""
+
+    strips: Annotated[list[Name], Field(max_length=MAX_CHANGES)]
+    new_universe: bool = False
+
+
 class EditRequest(Table):
     revision: Name
-    changes: Annotated[list[Annotated[Change, BeforeValidator(_checked)]], Field(max_length=MAX_CHANGES)]
+    changes: Annotated[
+        list[Annotated[Change, BeforeValidator(_checked)]],
+        Field(max_length=MAX_CHANGES),
+        AfterValidator(_few_slow),
+    ]
+    follow_on: FollowOn | None = None
+    preview: bool = False

@@ -5,11 +5,14 @@ from typing import Any
 
 from tomlkit.exceptions import TOMLKitError
 
-from pixelwire.config.edit import saving
-from pixelwire.config.edit.changes import EditRequest
+from pixelwire.chips.kinds import LED_KINDS
+from pixelwire.config import review
+from pixelwire.config.edit import addresses, saving
+from pixelwire.config.edit.changes import INPUTS, EditRequest
 from pixelwire.config.edit.confine import ConfinedMaps, forbidden_devices, is_serial_port
+from pixelwire.config.edit.differences import differences, plain
 from pixelwire.config.edit.rewrite import add_defaults, rewrite
-from pixelwire.config.edit.tables import apply_changes, tables_in
+from pixelwire.config.edit.tables import Keys, apply_changes, table_in, tables_in
 from pixelwire.config.load import check_tables, embedded, error_in_tables, parse, read_tables
 from pixelwire.config.problems import ConfigError
 from pixelwire.config.review import describe_input
@@ -18,10 +21,21 @@ from pixelwire.outputs.drivers import DRIVERS
 from pixelwire.outputs.ports import list_all
 from pixelwire.patch.dongle import Dongle
 from pixelwire.patch.fields import Table
+from pixelwire.patch.firmwares import FIRMWARES, PROTOCOL_TITLES
+from pixelwire.patch.network import Artnet, Ddp, Sacn
 from pixelwire.patch.patch import Patch
-from pixelwire.patch.strips import Strip, Supply
+from pixelwire.patch.strips import CustomChip, Matrix, Strip, Supply
 
-_MODELS: dict[str, type[Table]] = {"dongle": Dongle, "strip": Strip, "supply": Supply}
+_MODELS: dict[str, type[Table]] = {
+    "dongle": Dongle,
+    "strip": Strip,
+    "supply": Supply,
+    "matrix": Matrix,
+    "chip": CustomChip,
+    "sacn": Sacn,
+    "artnet": Artnet,
+    "ddp": Ddp,
+}
 # These say where the bridge listens, which a show file knows nothing of.
 _LISTENING = {"bind", "port", "senders", "multicast", "ipv6"}
 
@@ -33,42 +47,76 @@ def describe(patch: Patch) -> dict[str, Any]:
     return {
         "file": str(patch.path) if patch.path else None,
         "revision": revision,
-        **{kind: _plain(tables_in(raw, kind)) for kind in _MODELS},
+        **{kind: plain((table_in if kind in INPUTS else tables_in)(raw, kind)) for kind in _MODELS},
         "schemas": {kind: model.model_json_schema() for kind, model in _MODELS.items()},
         "chips": {chip.name: {"order": chip.order, "bits": chip.bits} for chip in patch.chips.values()},
         "protocols": list(DRIVERS),
+        "ports": {protocol: driver.ports for protocol, driver in DRIVERS.items()},
+        "firmwares": {protocol: list(known) for protocol, known in FIRMWARES.items()},
+        "titles": {
+            "protocol": PROTOCOL_TITLES,
+            "firmware": {name: each.title for known in FIRMWARES.values() for name, each in known.items()},
+            "led_kind": {name: f"{kind.title} ({kind.channel_ma:g} mA)" for name, kind in LED_KINDS.items()},
+        },
         "devices": [*filter(is_serial_port, (next(iter(p.stable_paths), p.device) for p in list_all()))],
+        "addresses": addresses.in_use(patch),
+        "next_free": addresses.next_free(patch),
     }
 
 
-def edit(patch: Patch, asked: EditRequest) -> str:
-    """Returns the new revision."""
-    path = _path(patch)
+def edit(patch: Patch, asked: EditRequest) -> dict[str, Any]:
+    """Returns the new revision, or what a preview shows."""
+    path = file_of(patch)
     text = saving.read_unchanged(path, asked.revision)
     before = _tables(text, path)
-    maps = ConfinedMaps(path.parent, before)
     # Rewriting is slow, so it is only done for changes that are known to be good.
     after, edits = apply_changes(before, asked.changes)
-    _check(path, before, after, maps)
+    planned = check(path, before, after)
+    if asked.follow_on:
+        after, moves = apply_changes(after, addresses.follow_on(planned, asked.follow_on))
+        planned, edits = check(path, before, after), edits + moves
+    if asked.preview:
+        return {"revision": asked.revision} | preview(before, after, patch, planned)
     try:
         text = rewrite(text, edits)
         written = read_tables(text, path)
     except (TOMLKitError, ValueError, TypeError, ConfigError):
         raise BadInput("these keys or values cannot be written into the file.") from None
     if written != after:
-        _check(path, before, written, maps)
-    return saving.save(path, asked.revision, text)
+        check(path, before, written)
+    return {"revision": saving.save(path, asked.revision, text)}
+
+
+def preview(before: Keys, after: Keys, running: Patch, planned: Patch) -> dict[str, Any]:
+    """What would change, and which overlaps and warnings would be new."""
+    known_overlaps = {overlap.owners for overlap in review.overlaps(running)}
+    known_warnings = set(review.warnings(running))
+    return {
+        "differences": differences(before, after),
+        "overlaps": [
+            {"strips": sorted(overlap.strips), "message": overlap.message}
+            for overlap in review.overlaps(planned)
+            if overlap.owners not in known_overlaps
+        ],
+        "warnings": [warning for warning in review.warnings(planned) if warning not in known_warnings],
+    }
+
+
+def save_text(path: Path, revision: str, text: str) -> str:
+    """Replaces the whole file, within the limits of an edit. Returns the new revision."""
+    check(path, _tables(saving.read_unchanged(path, revision), path), read_tables(text, path))
+    return saving.save(path, revision, text)
 
 
 def replace(patch: Patch, revision: str, text: str) -> str:
     """Puts an imported show in the file's place. The page and the inputs stay where they are."""
-    path = _path(patch)
+    path = file_of(patch)
     for name in ("sacn", "artnet", "ddp"):
         text = add_defaults(
             text, name, getattr(patch, name).model_dump(include=_LISTENING, exclude_unset=True)
         )
     text = add_defaults(text, "web", patch.web.model_dump(exclude_unset=True))
-    _check(path, {}, read_tables(text, path), ConfinedMaps(path.parent, {}))
+    check(path, {}, read_tables(text, path))
     return saving.save(path, revision, text)
 
 
@@ -88,9 +136,9 @@ def summarise(text: str) -> dict[str, Any]:
     }
 
 
-def _path(patch: Patch) -> Path:
+def file_of(patch: Patch) -> Path:
     if patch.path is None:
-        raise Failure("the built-in configuration has no file. Write one with `pixelwire init`, and restart.")
+        raise Failure("there is no configuration file yet. Create one under Start, or with `pixelwire init`.")
     return patch.path
 
 
@@ -101,18 +149,8 @@ def _tables(text: str, path: Path | None) -> dict[str, Any]:
         raise Failure(f"{path} cannot be read at present. `pixelwire check` says why.") from None
 
 
-def _plain(value: object) -> object:
-    """A broken file may hold dates and infinities, and JSON has neither."""
-    if isinstance(value, dict):
-        return {key: _plain(each) for key, each in value.items()}
-    if isinstance(value, list):
-        return [_plain(each) for each in value]
-    return (
-        value if isinstance(value, int) or (isinstance(value, float) and value - value == 0) else str(value)
-    )
-
-
-def _check(path: Path, before: dict[str, Any], after: dict[str, Any], maps: ConfinedMaps) -> None:
+def check(path: Path, before: Keys, after: Keys) -> Patch:
+    """As a whole file, and against the limits on what comes from the network."""
     if problems := forbidden_devices(before, after):
         raise error_in_tables(problems, after)
-    check_tables(after, path, maps)
+    return check_tables(after, path, ConfinedMaps(path.parent, before))

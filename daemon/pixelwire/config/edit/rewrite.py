@@ -20,17 +20,22 @@ from pixelwire.patch.strips import Strip
 
 _MAX_KEYS = len(Strip.model_fields)
 
+_Place = tuple[str, int | None]  # An edit's kind and position.
+
 
 def rewrite(text: str, edits: Iterable[Edit]) -> str:
     """Finding the tables reads the whole text, so edits that move no table are made together."""
     waiting: list[Edit] = []
     for edit in edits:
         _check_size(edit.keys)
-        if edit.keys is not None and not edit.is_new:
+        if edit.position is None:
+            text = _edit_single(text, edit.kind, edit.keys)
+        elif edit.keys is None:
+            text, waiting = _edit(_edit(text, waiting), [edit]), []
+        elif edit.is_new:
+            text, waiting = _add(_edit(text, waiting), edit.kind, edit.position, edit.keys), []
+        else:
             waiting.append(edit)
-            continue
-        text, waiting = _edit(text, waiting), []
-        text = _edit(text, [edit]) if edit.keys is None else _add(text, edit.kind, edit.position, edit.keys)
     return _edit(text, waiting)
 
 
@@ -58,6 +63,22 @@ def add_defaults(text: str, name: str, keys: Keys) -> str:
     return "\n".join([*lines[:header], *tomlkit.dumps(missing).split("\n")[:-1], *lines[header:]])
 
 
+def _edit_single(text: str, kind: str, keys: Keys | None) -> str:
+    """Changes, adds or removes a table such as [sacn]."""
+    if (kind,) not in key_lines(text):
+        table = _filled({}, keys or {})
+        return f"{text.rstrip()}\n\n{tomlkit.dumps({kind: table})}" if table else text
+    lines = text.split("\n")
+    block = _blocks(text).get((kind, None), slice(0, len(lines)))  # It may be written inline.
+    document: Any = tomlkit.parse("\n".join(lines[block]) + "\n")
+    if keys is None:
+        del document[kind]
+    else:
+        _merge(document[kind], keys)
+    lines[block] = tomlkit.dumps(document).removesuffix("\n").split("\n")
+    return "\n".join(lines)
+
+
 def _edit(text: str, edits: list[Edit]) -> str:
     if not edits:
         return text
@@ -70,7 +91,7 @@ def _edit(text: str, edits: list[Edit]) -> str:
             else:
                 _merge(document[kind][position], keys)
         return tomlkit.dumps(document)
-    by_table: dict[tuple[str, int], list[Keys]] = {(edit.kind, edit.position): [] for edit in edits}
+    by_table: dict[_Place, list[Keys]] = {(edit.kind, edit.position): [] for edit in edits}
     for edit in edits:
         by_table[edit.kind, edit.position] += [] if edit.keys is None else [edit.keys]
     for (kind, position), merges in sorted(by_table.items(), key=lambda item: -blocks[item[0]].start):
@@ -142,18 +163,20 @@ def _add(text: str, kind: str, count: int, keys: Keys) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _blocks(text: str) -> dict[tuple[str, int], slice]:
-    """The lines of each [[table]], from its header to its last key."""
+def _blocks(text: str) -> dict[_Place, slice]:
+    """The lines of each [[table]] and [table], from its header to its last key."""
     lines, places = text.split("\n"), key_lines(text)
     starts = sorted({*places.values(), len(lines) + 1})
     following = dict(pairwise(starts))
-    blocks: dict[tuple[str, int], slice] = {}
+    blocks: dict[_Place, slice] = {}
     for where, line in places.items():
-        if len(where) > 1 and isinstance(where[0], str) and isinstance(where[1], int):
+        position = where[1] if len(where) > 1 and isinstance(where[1], int) else None
+        header = places[where[:1] if position is None else where[:2]] - 1
+        if lines[header].lstrip().startswith("["):
             end = following[line] - 1
             while not lines[end - 1].strip() or _is_comment(lines[end - 1]):
                 end -= 1
-            blocks[where[0], where[1]] = slice(places[where[:2]] - 1, end)
+            blocks[str(where[0]), position] = slice(header, end)
     return blocks
 
 

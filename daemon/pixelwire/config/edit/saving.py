@@ -1,4 +1,4 @@
-"""Reads and replaces the configuration file: whole or not at all, with a backup, never over a newer one."""
+"""Reads and replaces the configuration file: whole or not at all, with backups, never over a newer one."""
 
 import contextlib
 import errno
@@ -9,6 +9,7 @@ import tempfile
 from pathlib import Path
 from typing import BinaryIO
 
+from pixelwire.config.edit import versions
 from pixelwire.errors import BadInput, Failure
 from pixelwire.patch.fields import MAX_FILE_BYTES
 from pixelwire.text import read_text
@@ -32,8 +33,12 @@ def read_unchanged(path: Path, revision: str) -> str:
     return text
 
 
-def save(path: Path, revision: str, text: str) -> str:
-    """Writes UTF-8 with the file's own line ends. Returns the new revision."""
+def save(path: Path, revision: str, text: str, previous: int | None = None) -> str:
+    """Writes UTF-8 with the file's own line ends. Returns the new revision.
+
+    The new text is kept as a version too, so that an edit by hand cannot lose it.
+    `previous` is the version that an undo of it leads to, if that is not the one before.
+    """
     try:
         target = path.resolve()  # A link to the file stays a link.
         old, like = target.read_bytes(), target.stat()
@@ -42,14 +47,24 @@ def save(path: Path, revision: str, text: str) -> str:
             raise BadInput(f"the file would be larger than the limit of {MAX_FILE_BYTES / 2**20:g} MiB.")
         with contextlib.ExitStack() as cleanup:
             file = cleanup.enter_context(_open_to_write(target))
-            backup, fresh = (_write_beside(target, data, like, cleanup) for data in (old, new))
+            backup, old_version, fresh, new_version = (
+                _write_beside(target, data, like, cleanup) for data in (old, old, new, new)
+            )
             read_unchanged(path, revision)  # As late as can be: checking and writing have taken time.
             backup.replace(target.with_name(target.name + BACKUP_SUFFIX))
+            if not any(newest.holds(old) for newest in versions.beside(target)[-1:]):
+                with contextlib.suppress(PermissionError):
+                    os.utime(old_version, ns=(like.st_atime_ns, like.st_mtime_ns), follow_symlinks=False)
+                versions.add(target, old_version)
             if _owners(fresh.stat()) == _owners(like):
                 fresh.replace(target)
             else:
                 fresh.unlink()  # That frees the room that the file may need.
                 _overwrite(file, new, old)
+            with contextlib.suppress(OSError):  # The file is saved, and the next save makes up for this.
+                if new != old or previous is not None:
+                    versions.add(target, new_version, previous)
+                versions.tidy(target, like)
             folder = os.open(target.parent, os.O_RDONLY)
             cleanup.callback(os.close, folder)
             with contextlib.suppress(OSError):  # Not every file system can.

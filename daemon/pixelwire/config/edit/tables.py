@@ -3,12 +3,18 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple, TypeGuard
 
-from pixelwire.config.edit.changes import Change
+from pixelwire.chips.table import lookup_name
+from pixelwire.config.edit.changes import INPUTS, Change
 from pixelwire.errors import BadInput
 from pixelwire.text import suggest
 
 # Who refers to a table by its name, and with which key.
-_REFERRERS = {"dongle": ("strip", "dongle"), "supply": ("strip", "supply"), "strip": ("matrix", "strips")}
+_REFERRERS = {
+    "dongle": ("strip", "dongle"),
+    "supply": ("strip", "supply"),
+    "chip": ("strip", "chip"),
+    "strip": ("matrix", "strips"),
+}
 
 Keys = Mapping[str, Any]
 
@@ -17,7 +23,7 @@ class Edit(NamedTuple):
     """What a change comes to for one table."""
 
     kind: str
-    position: int  # Among the tables of its kind, at that moment.
+    position: int | None  # Among the tables of its kind, at that moment. None for one such as [sacn].
     keys: Keys | None  # None removes the table.
     is_new: bool = False
 
@@ -29,7 +35,9 @@ def apply_changes(before: Keys, changes: Iterable[Change]) -> tuple[dict[str, An
     for change in changes:
         for edit in list(_edits(raw, change)):
             tables = raw.setdefault(edit.kind, [])
-            if edit.keys is None:
+            if edit.position is None:
+                raw[edit.kind] = _merged(tables, change.set)
+            elif edit.keys is None:
                 del tables[edit.position]
             elif edit.is_new:
                 tables.append(_merged({}, edit.keys))
@@ -45,13 +53,29 @@ def tables_in(raw: Keys, kind: str) -> list[dict[str, Any]]:
     return tables
 
 
+def table_in(raw: Keys, kind: str) -> dict[str, Any]:
+    if not isinstance(table := raw.get(kind, {}), dict):
+        raise BadInput(f"the file must have [{kind}], with single brackets. Mend it by hand first.")
+    return table
+
+
+def name_of(table: Keys) -> str:
+    return str(table.get("name", "")).strip()
+
+
 def are_tables(value: object) -> TypeGuard[list[dict[str, Any]]]:
     return isinstance(value, list) and all(isinstance(each, dict) for each in value)
 
 
 def _edits(raw: Keys, change: Change) -> Iterator[Edit]:
     kind = change.table
-    names = [str(table.get("name", "")).strip() for table in tables_in(raw, kind)]
+    if kind in INPUTS:
+        table_in(raw, kind)
+        if change.name or change.remove:
+            raise BadInput(f'there is only one [{kind}], so a change of it takes only "set".')
+        yield Edit(kind, None, change.set)
+        return
+    names = [name_of(table) for table in tables_in(raw, kind)]
     if change.name is None:
         if change.remove:
             raise BadInput(f"name the {kind} to remove.")
@@ -60,7 +84,7 @@ def _edits(raw: Keys, change: Change) -> Iterator[Edit]:
     if change.name not in names:
         raise BadInput(f'there is no {kind} "{change.name}". {suggest(change.name, names, "Add it first.")}')
     yield Edit(kind, names.index(change.name), None if change.remove else change.set)
-    if not change.remove and isinstance(renamed := change.set.get("name"), str):
+    if kind in _REFERRERS and not change.remove and isinstance(renamed := change.set.get("name"), str):
         yield from _references(raw, kind, change.name, renamed)
 
 
@@ -68,7 +92,7 @@ def _references(raw: Keys, kind: str, old: str, new: str) -> Iterator[Edit]:
     referrer, key = _REFERRERS[kind]
     for position, table in enumerate(tables_in(raw, referrer)):
         value = table.get(key)
-        if value == old:
+        if value == old or (kind == "chip" and lookup_name(str(value)) == lookup_name(old)):
             yield Edit(referrer, position, {key: new})
         elif isinstance(value, list) and old in value:
             yield Edit(referrer, position, {key: [new if each == old else each for each in value]})

@@ -1,24 +1,37 @@
 // Reads and saves the configuration file.
 
 import { ask } from "./api.js";
+import { CHOICE_NAMES } from "./keys.js";
 
 /** Dispatches "saved". */
 export const saves = new EventTarget();
 
-export const loadConfig = () => ask("GET", "config");
+export async function loadConfig() {
+  const config = await ask("GET", "config");
+  Object.assign(CHOICE_NAMES, config.titles);
+  return config;
+}
 
 export const findTable = (config, kind, name) =>
   config[kind].find((table) => String(table.name).trim() === name);
 
 /** The daemon refuses if the file is no longer the one that `config` was read from. */
-export const saveChange = (config, change) =>
-  save(config, (revision) => ask("PATCH", "config", { body: { revision, changes: [change] } }));
+export const saveEdit = (config, edit) =>
+  save(config, (revision) => ask("PATCH", "config", { body: { revision, ...edit } }));
+
+export const saveChange = (config, change) => saveEdit(config, { changes: [change] });
+
+/** `edit` has the `changes`, and perhaps `follow_on`. */
+export async function previewEdit({ file, revision }, edit) {
+  if (!file) throw new Error(NO_FILE);
+  return ask("PATCH", "config", { body: { revision, ...edit, preview: true } });
+}
 
 export const saveImport = (config, form) =>
   save(config, (revision) => ask("POST", "import/xlights", { query: { revision }, body: form }));
 
 export const NO_FILE =
-  "The built-in configuration has no file to save to. Write one with `pixelwire init`, and restart.";
+  "There is no configuration file yet. Create one under Start, or with `pixelwire init`.";
 
 async function save(config, send) {
   if (!config.file) throw new Error(NO_FILE);

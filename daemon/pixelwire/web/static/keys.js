@@ -24,6 +24,7 @@ export const GROUPS = {
     "current_ma",
     "dimming",
     "chip_gamma",
+    "led_kind",
     "channel_ma",
     "idle_ma",
     "dimmer",
@@ -55,6 +56,7 @@ export const HINTS = {
   channels_per_universe: "As in 510 or 512. Empty is whole pixels",
   gain: "Current gain. One value, or R, G, B",
   current_ma: "The gain, given in mA",
+  led_kind: "For WS281x chips, whose current is assumed. Empty is a cautious 20 mA a colour (WS2815: 12)",
   channel_ma: "Of one colour at full level",
   idle_ma: "Of one dark pixel",
   dimmer: "A slot that dims the whole strip",
@@ -64,6 +66,67 @@ export const HINTS = {
   baud: "Empty is the protocol's own",
   timeout_s: "How long to wait for the dongle",
 };
+
+/** What one and several tables of each kind are called. */
+export const TABLE_NAMES = {
+  strip: ["strip", "strips"],
+  dongle: ["dongle", "dongles"],
+  supply: ["supply", "supplies"],
+  matrix: ["matrix", "matrices"],
+  chip: ["chip", "chips"],
+  sacn: ["sACN input"],
+  artnet: ["Art-Net input"],
+  ddp: ["DDP input"],
+};
+
+const TITLES = {
+  ddp_offset: "DDP offset",
+  null_start: "Dark LEDs at the start",
+  null_end: "Dark LEDs at the end",
+  current_ma: "Current (mA)",
+  channel_ma: "Current of a colour (mA)",
+  led_kind: "Kind of LED",
+  idle_ma: "Idle current (mA)",
+  on_loss: "When the sender stops",
+  on_exit: "When pixelwire stops",
+  on_sync_loss: "When sync stops",
+  loss_delay_s: "Hold first (s)",
+  fade_s: "Fade (s)",
+  timeout_s: "Timeout (s)",
+  baud: "Baud rate",
+  dtr_rts: "DTR and RTS",
+  bind: "Listen on",
+  ipv6: "IPv6",
+  start: "First LED",
+  t0h_ns: "T0H (ns)",
+  t1h_ns: "T1H (ns)",
+  period_ns: "Period (ns)",
+  reset_us: "Reset (µs)",
+};
+
+export const keyTitle = (key) =>
+  Object.hasOwn(TITLES, key) ? TITLES[key] : key.replaceAll("_", " ").replace(/^./, (first) => first.toUpperCase());
+
+/** The daemon adds those of protocols, firmwares and kinds of LED. */
+export const CHOICE_NAMES = {
+  protocols: { sacn: "sACN", artnet: "Art-Net", ddp: "DDP" },
+  merge: { htp: "highest wins (HTP)", ltp: "latest wins (LTP)" },
+  on_sync_loss: { freeze: "hold the look", run: "run on" },
+  on_loss: { hold: "hold the look", blackout: "go dark", fade: "fade out" },
+  on_exit: { hold: "hold the look", blackout: "go dark" },
+  white: { none: "leave it off", subtract: "in place of R, G, B", add: "on top of R, G, B" },
+  dimming: { levels: "by levels", current: "by the chip's current" },
+};
+
+export const FRACTION_KEYS = ["brightness", "white_balance"];
+
+/** A key's value, in plain words. */
+export function choiceName(key, value) {
+  if (typeof value === "boolean") return value ? "yes" : "no";
+  if (FRACTION_KEYS.includes(key) && typeof value === "number") return `${+(value * 100).toFixed(6)} %`;
+  const names = CHOICE_NAMES[key] ?? {};
+  return Object.hasOwn(names, value) ? names[value] : String(value);
+}
 
 /** Keys that take other text than their choices. */
 export const OPEN_CHOICES = ["device"];

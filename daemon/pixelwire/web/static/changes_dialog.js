@@ -1,0 +1,103 @@
+// Shows what an edit would change, and saves it on request.
+
+import { loadConfig, previewEdit, saveEdit } from "./config.js";
+import { button, el, fill } from "./dom.js";
+import { TABLE_NAMES, choiceName, keyTitle } from "./keys.js";
+import { count, errorPlace, hint, notice, openDialog, prose } from "./widgets.js";
+
+const MAX_NAMES = 6;
+const MAX_WARNINGS = 3;
+
+/** `changes` are those of PATCH /api/config. */
+export function previewAndApply(title, changes) {
+  confirmSave(title, async () => {
+    const config = await loadConfig();
+    return { preview: await previewEdit(config, { changes }), save: () => saveEdit(config, { changes }) };
+  });
+}
+
+/** `prepare` gives the daemon's `preview`, a function to `save`, and perhaps a `note`. */
+export function confirmSave(title, prepare) {
+  const dialog = openDialog(title);
+  const { element: error, attempt } = errorPlace();
+  fill(dialog.body, error);
+  attempt(async () => {
+    const { preview, save, note } = await prepare();
+    const apply = () => attempt(() => save().then(dialog.close));
+    fill(
+      dialog.body,
+      hint("Nothing is saved yet. ", note),
+      newWarnings(preview),
+      differenceList(preview.differences),
+      el(
+        "div",
+        { class: "actions" },
+        error,
+        el("div", {}, button("Save and apply", apply, { class: "primary" })),
+      ),
+    );
+  });
+}
+
+export function newWarnings({ overlaps, warnings }) {
+  const some = (messages, noun) =>
+    messages.length > 0 &&
+    notice(
+      "warning",
+      el(
+        "div",
+        {},
+        messages.slice(0, MAX_WARNINGS).map((message) => el("p", {}, prose(message))),
+        messages.length > MAX_WARNINGS &&
+          hint(`And ${count(messages.length - MAX_WARNINGS, `more ${noun}`)}.`),
+      ),
+    );
+  return [
+    some(
+      overlaps.map((overlap) => overlap.message),
+      "overlap",
+    ),
+    some(warnings, "warning"),
+  ];
+}
+
+/** Tables that change in the same way are shown once. */
+export function differenceList(differences) {
+  if (!differences.length) return el("p", {}, "No setting changes.");
+  const groups = new Map();
+  for (const each of differences) {
+    const likeness = JSON.stringify({ ...each, name: null });
+    if (!groups.has(likeness)) groups.set(likeness, []);
+    groups.get(likeness).push(each);
+  }
+  const item = (group) => {
+    const { action, keys, more_keys: more } = group[0];
+    const shown = keys.filter(({ where }) => action !== "added" || where[0] !== "name");
+    const lines = [
+      ...shown.map((key) => describeKey(key, action)),
+      more && `and ${count(more, "more setting")}`,
+    ];
+    return el("li", {}, el("strong", {}, describeTables(group)), hint(lines.filter(Boolean).join(" · ")));
+  };
+  return el("ul", { class: "differences" }, [...groups.values()].map(item));
+}
+
+/** As in: Removed strip roof. The differences are of one kind of table, with one action. */
+export function describeTables(differences) {
+  const { table, action, name } = differences[0];
+  const verb = action[0].toUpperCase() + action.slice(1);
+  const [one, many] = TABLE_NAMES[table];
+  if (differences.length === 1) return `${verb} ${one} ${name ?? ""}`.trim();
+  const names = differences.slice(0, MAX_NAMES).map((each) => each.name);
+  return `${verb} ${differences.length} ${many}: ${names.join(", ")}${differences.length > MAX_NAMES ? ", …" : ""}`;
+}
+
+export function describeKey({ where, before, after }, action) {
+  const title = where.map((step) => (typeof step === "number" ? step + 1 : keyTitle(step))).join(" ");
+  const words = (value) =>
+    [value ?? "not set"]
+      .flat()
+      .map((each) => choiceName(where.at(-1), each))
+      .join(", ");
+  return action === "added" ? `${title}: ${words(after)}` : `${title}: ${words(before)} → ${words(after)}`;
+}
