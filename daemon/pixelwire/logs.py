@@ -4,6 +4,7 @@ import logging
 import os
 import sys
 import time
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -12,7 +13,11 @@ from pixelwire.text import printable
 BURST = 20  # Lines from one place in the code, or about one subject, in one window.
 WINDOW_S = 60.0
 ALWAYS = {"always": True}  # As `extra`, for the answer to something that the user did.
+_RECENT_RECORDS = 1000
+_RECENT_CHARS = 4000  # Of each.
 _SYSLOG_PRIORITIES = {logging.DEBUG: 7, logging.INFO: 6, logging.WARNING: 4, logging.ERROR: 3}
+
+recent: deque[str] = deque(maxlen=_RECENT_RECORDS)  # What was logged last, for the page to download.
 
 
 def about(subject: str) -> dict[str, str]:
@@ -98,8 +103,15 @@ def set_up(verbose: bool = False, handler: logging.Handler | None = None) -> Non
     handler = handler or logging.StreamHandler()
     handler.setFormatter(Formatter(_is_journal()))
     handler.addFilter(RateLimit())
+    handler.addFilter(_remember)  # It sees only what the limit lets through.
     logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
     logging.getLogger("pixelwire").setLevel(logging.DEBUG if verbose else logging.INFO)
+
+
+def _remember(record: logging.LogRecord) -> bool:
+    line = Formatter(journal=False).format(record)[:_RECENT_CHARS]
+    recent.append(time.strftime("%Y-%m-%d ", time.localtime(record.created)) + line)
+    return True
 
 
 def _is_journal() -> bool:

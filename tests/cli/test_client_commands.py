@@ -31,7 +31,10 @@ def test_status_gives_each_cure_once_with_its_strips(wired):
     wait_until(lambda: served.get("/api/status")["sources"])
     status = pixelwire("status", "--url", served.url).stdout
     (line,) = re.findall(r"^.*Change the universe on the desk.*$", status, re.M)
-    assert line.startswith("fault: s1, s2, s3, s4, s5, s6 and 2 more: ")
+    assert line.startswith(
+        'fault: Universe off by one (strips "s1", "s2", "s3", "s4", "s5", "s6" and 2 more). '
+    )
+    assert "Nothing arrives on" not in status
 
 
 def test_with_a_url_the_password_comes_from_the_environment(serve):

@@ -93,7 +93,7 @@ def test_simulate_draws_what_a_daemon_sends_it(background, start_daemon, tmp_pat
     daemon = start_daemon(config(*strips, dongle=[{"name": "d", "device": str(link)}]))
     daemon.send("sacn", packets.sacn(1, [0x10, 0x20, 0xFF]))
     # At gain 0, blue has 1.75 of 19 mA, which a screen shows as 255 × (1.75 / 19) ^ (1 / 2.2).
-    wait_until(lambda: "1 sk6812 1020ff\n2 sk9816 102056" in output(), 30, output)
+    wait_until(lambda: "port 1 sk6812 1020ff\nport 2 sk9816 102056" in output(), 30, output)
     simulator.terminate()
     assert (simulator.wait(10), link.is_symlink()) == (0, False)
 

@@ -197,7 +197,7 @@ def test_a_trace_says_that_a_paced_senders_frames_are_held():
 def test_dimmer_at_zero():
     rig = Rig(config(strip(dimmer={"universe": 1, "channel": 4})))
     rig.sacn(1, [9, 9, 9, 0])
-    assert "universe 1, slot 4" in only_cause(rig, "dimmer_zero")
+    assert "universe 1, channel 4" in only_cause(rig, "dimmer_zero")
 
 
 def test_brightness_at_zero():
@@ -222,7 +222,7 @@ def test_the_desk_sends_black_to_one_pixel():
 def test_the_universe_is_too_short():
     rig = Rig(config(strip(pixels=3)))
     rig.sacn(1, [9] * 6)
-    assert "sends 6 slots" in only_cause(rig, "short_data")
+    assert "sends 6 channels" in only_cause(rig, "short_data")
     assert causes(rig, 2) == {}
 
 

@@ -111,6 +111,6 @@ def _write(path: Path, data: bytes, patch: "Patch", replace: bool = True) -> Non
 
 def _report(patched: Sequence["Fixture"], kind: str, notes: Iterable[str]) -> None:
     rows = ((each.name, each.model, each.universe, each.address, len(each.channels)) for each in patched)
-    print(format_table(("Fixture", kind, "Universe", "Address", "Slots"), rows), flush=True)
+    print(format_table(("Fixture", kind, "Universe", "Address", "Channels"), rows), flush=True)
     for line in notes:
         note(f"Note: {line}")

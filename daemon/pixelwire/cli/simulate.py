@@ -70,7 +70,7 @@ async def _simulate(link: Path, chips: list["Chip"]) -> None:
 
     def drawing() -> Text:
         strips = [
-            (f"{port} {chip.name}", light_up(chip, wire).screen())
+            (f"port {port} {chip.name}", light_up(chip, wire).screen())
             for port, (chip, wire) in enumerate(zip(chips, dongle.board.ports, strict=True), 1)
             if wire
         ]

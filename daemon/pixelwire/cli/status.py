@@ -7,11 +7,11 @@ from typing import Any
 from pixelwire.cli.client import Client, JsonOption, UrlOption
 from pixelwire.cli.common import ConfigOption, format_table
 from pixelwire.inputs.packets import TITLES
+from pixelwire.insight.findings.causes import Causes, describe_cause
+from pixelwire.insight.findings.finding import Finding
 from pixelwire.text import printable
 
 Rows = Iterator[Sequence[object]]
-
-_MAX_NAMED = 6
 
 
 def status(config: ConfigOption = None, url: UrlOption = None, as_json: JsonOption = False) -> None:
@@ -21,14 +21,13 @@ def status(config: ConfigOption = None, url: UrlOption = None, as_json: JsonOpti
         print(json.dumps(state, indent=2))
         return
     print(printable(f"pixelwire {state['version']}, up for {_duration(state['uptime_s'])}."))
-    alerts = [line for problem in state["problems"] for line in problem.split("\n")]
-    alerts += ["Blackout is on."] * state["blackout"]
-    alerts += (f'Dongle "{each["name"]}": {each["problem"]}' for each in state["dongles"] if each["problem"])
-    for alert in alerts:
-        print(f"warning: {printable(alert)}")
+    if "addresses" in state:
+        from pixelwire.insight.host import describe_addresses
+
+        print(printable(describe_addresses(state["addresses"])))
     _table(("Input", "Listening on", "Packets", "Kernel drops", "Malformed", "Ignored"), _inputs(state))
     _table(
-        ("Universe", "Protocol", "Host", "Name", "Priority", "Rate", "Slots", "Gaps", "State"),
+        ("Universe", "Protocol", "Host", "Name", "Priority", "Rate", "Channels", "Gaps", "State"),
         _sources(state),
     )
     if not state["sources"]:
@@ -36,8 +35,8 @@ def status(config: ConfigOption = None, url: UrlOption = None, as_json: JsonOpti
     _table(("Strip", "Dongle", "Port", "State"), _strips(state))
     _table(("Dongle", "Device", "State", "Rate", "Frames", "Skipped", "Errors"), _dongles(state))
     _table(("Supply", "Drawn", "Asked", "Budget", "Output", "Reserved"), _supplies(state))
-    if cures := list(_cures(state)):
-        print("", *map(printable, cures), "", "`pixelwire explain STRIP` says more.", sep="\n")
+    if remarks := "\n".join(_remarks(state)):
+        print("", *map(printable, remarks.split("\n")), "", "`pixelwire explain STRIP` says more.", sep="\n")
 
 
 def _table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -68,20 +67,30 @@ def _strips(state: Any) -> Rows:
         yield each["name"], each["dongle"], each["port"], titles or "Live"
 
 
-def _cures(state: Any) -> Iterator[str]:
-    """Each once, with the strips that it is about."""
-    strips: dict[tuple[str, str], list[str]] = {}
+def _remarks(state: Any) -> Iterator[str]:
+    yield from map(describe_cause, _causes(state))
+    in_use = {strip["dongle"] for strip in state["strips"]}
+    for each in state["dongles"]:
+        if each["problem"] and each["name"] not in in_use:
+            yield f'warning: Dongle "{each["name"]}": {each["problem"]}'
+    for supply in state["supplies"]:
+        yield from (f"note: {sentence}" for sentence in supply.get("assumed", ()))
+
+
+def _causes(state: Any) -> Any:
+    """A daemon that has run since before an upgrade has only each strip's findings."""
+    if "causes" in state:
+        return state["causes"]
+    causes = Causes()
     for strip in state["strips"]:
-        for finding in strip["findings"]:
-            strips.setdefault((finding["severity"], finding["message"]), []).append(strip["name"])
-    for (severity, message), names in strips.items():
-        more = f" and {len(names) - _MAX_NAMED} more" * (len(names) > _MAX_NAMED)
-        yield f"{severity}: {', '.join(names[:_MAX_NAMED])}{more}: {message}"
+        causes.add(strip["name"], [Finding(**finding) for finding in strip["findings"]])
+    return causes.as_json(state["problems"])
 
 
 def _dongles(state: Any) -> Rows:
     for each in state["dongles"]:
         link = "connected" if each["connected"] else "absent"
+        link = "lights nothing" if each["device"] == "virtual" else link
         counts = (each["frames"], each["skipped"], each["errors"])
         yield each["name"], each["device"], link, f"{each['fps']:.1f} fps", *counts
 

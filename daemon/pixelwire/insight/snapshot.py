@@ -7,7 +7,8 @@ from collections.abc import Callable, Collection
 from pixelwire import __version__
 from pixelwire.bridge import Bridge
 from pixelwire.errors import BadInput
-from pixelwire.insight import status
+from pixelwire.insight import host, status
+from pixelwire.insight.findings.causes import Causes
 from pixelwire.insight.findings.diagnosis import Diagnosis
 from pixelwire.insight.status import Json
 from pixelwire.text import suggest
@@ -25,14 +26,16 @@ class Snapshots:
         self._measuring = asyncio.Lock()
 
     async def take(self, only: Collection[str] = ()) -> Json:
-        """`only` names the lists that are wanted. Empty is all."""
+        """`only` names the lists that are wanted. Empty is all, and `strips` brings `causes`."""
         bridge, router = self._bridge, self._bridge.show.router
         lists: dict[str, Callable[[], list[Json]]] = {
+            "addresses": host.addresses,
             "inputs": lambda: status.inputs(bridge.show.router, bridge.network),
             "sources": lambda: status.sources(router, now),
             "announcements": lambda: status.announcements(router),
             "universes": lambda: status.universes(router),
             "strips": lambda: strips,
+            "causes": lambda: causes.as_json(status.problems(bridge, causes.has("waiting_for_sync"))),
             "dongles": lambda: [
                 each | {"fps": self._fps.get(each["name"], 0.0)} for each in status.dongles(bridge)
             ],
@@ -42,9 +45,10 @@ class Snapshots:
         for name in only:
             if name not in lists:
                 raise BadInput(f'the status has no list "{name[:40]}". {suggest(name, lists)}')
-        if not only or "dongles" in only:
+        wanted = [*only, *["causes"] * ("strips" in only)] or list(lists)
+        if "dongles" in wanted:
             await self._measure()
-        strips = await self._strips() if not only or "strips" in only else []
+        strips, causes = await self._strips() if "causes" in wanted else ([], Causes())
         now = time.monotonic()
         snapshot = {
             "version": __version__,
@@ -52,7 +56,7 @@ class Snapshots:
             "blackout": bridge.show.blackout,
             "problems": status.problems(bridge),
         }
-        return snapshot | {name: lists[name]() for name in only or lists}
+        return snapshot | {name: lists[name]() for name in dict.fromkeys(wanted)}
 
     async def _measure(self) -> None:
         """Frame rates are taken between one request and the next, so the first has to wait for its own."""
@@ -71,10 +75,10 @@ class Snapshots:
     def _count(self) -> tuple[float, dict[str, int]]:
         return time.monotonic(), {name: worker.frames for name, worker in self._bridge.workers.items()}
 
-    async def _strips(self) -> list[Json]:
+    async def _strips(self) -> tuple[list[Json], Causes]:
         show, now = self._bridge.show, time.monotonic()
         looks, diagnosis, turn_ends = show.looks, Diagnosis(self._bridge, now), now + _TURN_S
-        strips = []
+        strips, causes = [], Causes()
         for dongle, look in looks.items():
             for name, strip in look.strips.items():
                 if time.monotonic() > turn_ends:
@@ -82,8 +86,10 @@ class Snapshots:
                     if show.looks is not looks:  # A reload came between.
                         return await self._strips()
                     turn_ends = time.monotonic() + _TURN_S
-                findings = [finding._asdict() for finding in diagnosis.findings(look, strip)]
+                found = diagnosis.findings(look, strip)
+                causes.add(name, found)
+                findings = [finding.words() for finding in found]
                 strips.append(
                     {"name": name, "dongle": dongle, "port": strip.plan.table.port, "findings": findings}
                 )
-        return strips
+        return strips, causes

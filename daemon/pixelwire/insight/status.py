@@ -175,7 +175,7 @@ def tests(show: Show, now: float) -> list[Json]:
     ]
 
 
-def problems(bridge: "Bridge") -> list[str]:
+def problems(bridge: "Bridge", without_sync: bool = False) -> list[str]:
     """What is wrong with the bridge as a whole."""
     found = list(bridge.network.problems)
     if bridge.reload_error:
@@ -183,6 +183,6 @@ def problems(bridge: "Bridge") -> list[str]:
     found += (
         f"Sync on universe {key.address} is lost. Output is frozen until it returns. {RUN_ON_ADVICE}"
         for key, group in bridge.show.router.dmx.syncs.groups.items()
-        if group.frozen
+        if group.frozen and not without_sync
     )
     return found

@@ -69,12 +69,12 @@ def _define_channel(root: Element, channel: Channel, place: int) -> str:
     return element.attrib["Name"]
 
 
-def bridge_address(patch: Patch) -> str:
-    """The first IPv4 address that the bridge is bound to, or else loopback."""
+def bridge_address(patch: Patch, otherwise: str = LOOPBACK) -> str:
+    """The first IPv4 address that the bridge is bound to."""
     for bind in patch.sacn.bind if patch.sacn.enabled else patch.artnet.bind:
         if bind[0].isdigit() and ":" not in bind and bind != "0.0.0.0":
             return bind
-    return LOOPBACK
+    return otherwise
 
 
 def workspace(patch: Patch, fixtures: Sequence[Fixture], host: str) -> tuple[bytes, list[str]]:
@@ -82,7 +82,9 @@ def workspace(patch: Patch, fixtures: Sequence[Fixture], host: str) -> tuple[byt
     try:
         bridge = ipaddress.IPv4Address(LOOPBACK if host == "localhost" else host)
     except ValueError:
-        raise BadInput(f'QLC+ needs the bridge\'s IPv4 address, not "{host}". Change --host.') from None
+        raise BadInput(
+            f'QLC+ needs the bridge\'s IPv4 address, not "{host[:100]}". Give another host.'
+        ) from None
     root, notes = _document("Workspace"), []
     engine = add(root, "Engine")
     outputs, ids, protocols = add(engine, "InputOutputMap"), dict[int, int](), _protocols(patch)

@@ -14,6 +14,7 @@ from pixelwire.insight.explain import explain
 from pixelwire.insight.scouting import scout
 from pixelwire.insight.snapshot import Snapshots
 from pixelwire.patch.fields import Name, Table
+from pixelwire.web.download_api import DownloadApi
 from pixelwire.web.requests import import_late, read_body
 
 log = logging.getLogger(__name__)
@@ -42,6 +43,7 @@ class Api:
             web.delete("/api/test", self._stop_test),
             web.put("/api/blackout", self._blackout),
             web.post("/api/switched-off", self._switched_off),
+            *DownloadApi(self._bridge, self._snapshots).routes(),
         ]
 
     async def _metrics(self, request: web.Request) -> web.Response:
@@ -52,7 +54,7 @@ class Api:
         only = dict.fromkeys(filter(None, request.query.get("only", "").split(",")))
         if "join" in request.query:
             self._bridge.network.scout(parse_groups(request.query["join"], "join"))
-        elif not only or only.keys() & {"strips", "sources"}:
+        elif not only or only.keys() & {"strips", "causes", "sources"}:
             await scout(self._bridge.network, self._bridge.show.router)
         return web.json_response(await self._snapshots.take(only))
 

@@ -3,35 +3,51 @@
 from collections.abc import Iterator
 
 from pixelwire.bridge import Bridge
-from pixelwire.insight.findings.finding import Finding
-from pixelwire.patch.dongle import VIRTUAL
+from pixelwire.insight.findings.finding import Cure, Finding
+from pixelwire.patch.dongle import VIRTUAL, Dongle
 from pixelwire.render.look import Look
-from pixelwire.render.strip_look import StripLook
 from pixelwire.show import Show
 
 
-def output_causes(bridge: Bridge, look: Look, strip: StripLook, now: float) -> Iterator[Finding]:
-    name = strip.plan.table.dongle
-    worker = bridge.workers.get(name)
+def dongle_cause(bridge: Bridge, dongle: Dongle) -> Finding | None:
+    name, worker = dongle.name, bridge.workers.get(dongle.name)
+    form = {"table": "dongle", "name": name}
+    if dongle.device == VIRTUAL:
+        return Finding(
+            "virtual_dongle",
+            "note",
+            "Virtual dongle",
+            f'Dongle "{name}" is virtual, so no real strip lights. Set its device to a serial port.',
+            [Cure(f'Choose a device for "{name}"', form=form)],
+            general="Their dongles are virtual, so no real strip lights. Give each a serial port.",
+        )
     if worker and not worker.connected:
         cause = worker.problem or "it has not answered yet."
-        message = f'Dongle "{name}" ({worker.driver.dongle.device}): {cause}'
-        yield Finding("dongle_absent", "fault", "Dongle absent", message)
-    elif worker and worker.driver.wrong_firmware:
+        return Finding(
+            "dongle_absent",
+            "fault",
+            "Dongle absent",
+            f'Dongle "{name}" ({dongle.device}): {cause}',
+            [Cure(f'Check the device of "{name}"', form=form)],
+            general=f"On several dongles: {cause}",
+        )
+    if worker and worker.driver.wrong_firmware:
         message = f'Dongle "{name}" {worker.driver.wrong_firmware}'
-        yield Finding("wrong_firmware", "fault", "Wrong firmware", message)
-    if bridge.show.blackout:
+        cure = Cure(f'Choose the firmware of "{name}"', form=form)
+        return Finding("wrong_firmware", "fault", "Wrong firmware", message, [cure])
+    return None
+
+
+def override_causes(show: Show, look: Look, strip: str, now: float) -> Iterator[Finding]:
+    if show.blackout:
         message = "Blackout is on. End it on the page, or with `pixelwire test --blackout off`."
         yield Finding("blackout", "fault", "Blackout", message)
-    if (showing := look.tests.get(strip.plan.name)) and now < showing.test.until:
-        left_s = showing.test.until - now
-        message = f'The pattern "{showing.test.pattern}" overrides the desk for {left_s:.0f} s more.'
-        yield Finding("test_pattern", "warning", "Test pattern", message)
+    if (showing := look.tests.get(strip)) and now < showing.test.until:
+        cause = f'The pattern "{showing.test.pattern}" overrides the desk'
+        message = f"{cause} for {showing.test.until - now:.0f} s more."
+        yield Finding("test_pattern", "warning", "Test pattern", message, general=f"{cause}.")
 
 
-def virtual_dongle(show: Show, strip: StripLook) -> Iterator[Finding]:
-    """Worth saying to someone who asks, but no mark against the strip."""
-    name = strip.plan.table.dongle
-    if any(dongle.name == name and dongle.device == VIRTUAL for dongle in show.patch.dongles):
-        message = f'Dongle "{name}" is virtual, so no real strip lights. Set its device to a serial port.'
-        yield Finding("virtual_dongle", "note", "Virtual dongle", message)
+def virtual_dongle(show: Show, strip: object) -> Iterator[Finding]:
+    """The diagnosis says this now. It goes with its last caller, in explain.py."""
+    return iter(())

@@ -4,13 +4,14 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from pixelwire.insight.findings.arrivals import Arrivals
-from pixelwire.insight.findings.finding import Finding
+from pixelwire.insight.findings.finding import Change, Cure, Finding, change
 from pixelwire.patch.address import Span
 from pixelwire.patch.fields import SLOTS
+from pixelwire.patch.patch import Patch, StripPlan
 from pixelwire.universes.source import Source
 
 
-def packing_causes(arrivals: Arrivals, spans: Sequence[Span]) -> Iterator[Finding]:
+def packing_causes(arrivals: Arrivals, strip: StripPlan, spans: Sequence[Span]) -> Iterator[Finding]:
     """Many desks pad to 512 slots with zeros, so the length alone proves nothing."""
     last = spans[-1]
     for span, _ in pairwise(spans):
@@ -25,15 +26,28 @@ def packing_causes(arrivals: Arrivals, spans: Sequence[Span]) -> Iterator[Findin
                     any(source.levels[end:]) and not _is_used(arrivals, span.universe, end)
                 )
             if is_packed:
+                advice = f"later pixels are shifted. Set channels_per_universe = {source.slots}."
+                repack = _repack(arrivals.show.patch, strip, source.slots)
                 yield Finding(
                     "packing",
                     "warning",
                     f"Sender packs {source.slots}",
-                    f"{source.sender} fills {source.slots} slots of universe {span.universe}, and this "
-                    f"strip expects {end}, so later pixels are shifted and miscoloured. "
-                    f"Set channels_per_universe = {source.slots}.",
+                    f"{source.sender} fills {source.slots} channels of universe {span.universe}, and this "
+                    f"strip expects {end}, so {advice}",
+                    [Cure(f"Use {source.slots} channels a universe", [repack])],
+                    general=f"{source.sender} fills {source.slots} channels of each universe, so {advice}",
                 )
                 return
+
+
+def _repack(patch: Patch, strip: StripPlan, slots: int) -> Change:
+    for matrix in patch.matrices:
+        if strip.name in matrix.strips:
+            return change("matrix", matrix.name, channels_per_universe=slots)
+    keys: dict[str, object] = {"channels_per_universe": slots}
+    if any(segment.channels_per_universe for segment in strip.table.segment):
+        keys["segment"] = [{"channels_per_universe": None}] * len(strip.table.segment)
+    return change("strip", strip.name, **keys)
 
 
 def _fills_exactly(arrivals: Arrivals, spans: Sequence[Span], source: Source) -> bool:

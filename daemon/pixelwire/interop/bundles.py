@@ -1,0 +1,33 @@
+"""A console's export as one archive, with the addresses to patch and the notes beside it."""
+
+import io
+import zipfile
+from collections.abc import Iterable, Sequence
+
+from pixelwire.interop.fixtures import Fixture, fixtures
+from pixelwire.interop.gdtf import fixture_type
+from pixelwire.interop.qlcplus import definitions, workspace
+from pixelwire.patch.patch import Patch
+
+
+def qlcplus(patch: Patch, host: str) -> bytes:
+    patched, notes = fixtures(patch)
+    data, more_notes = workspace(patch, patched, host)
+    advice = f"The workspace sends to {host}. Unpack all files into one folder, and open it there."
+    return _archive({"pixelwire.qxw": data} | definitions(patched), patched, [advice, *notes, *more_notes])
+
+
+def gdtf(patch: Patch) -> bytes:
+    patched, notes = fixtures(patch)
+    advice = "Import pixelwire.gdtf into the console, and patch these fixtures in their modes."
+    return _archive({"pixelwire.gdtf": fixture_type(patched)}, patched, [advice, *notes])
+
+
+def _archive(files: dict[str, bytes], patched: Sequence[Fixture], notes: Iterable[str]) -> bytes:
+    places = (f'{x.name}: "{x.model}" at universe {x.universe}, address {x.address}' for x in patched)
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as file:
+        for name, data in files.items():
+            file.writestr(name, data)
+        file.writestr("fixtures.txt", "\n".join((*notes, "", *places, "")))
+    return archive.getvalue()
