@@ -1,12 +1,14 @@
 // The guided check: its dialog, and the order of its steps.
 
 import { ask } from "./api.js";
+import { causeNotice } from "./causes.js";
 import { findTable, loadConfig, saveChange } from "./config.js";
 import { button, el, fill } from "./dom.js";
+import { changeColours } from "./guide_colours.js";
 import { keysFor } from "./guide_result.js";
-import { DeadEnd, findChip, findLength, findOrder } from "./guide_steps.js";
+import { DeadEnd, OtherColours, findChip, findLength, findOrder } from "./guide_steps.js";
 import { preview } from "./preview.js";
-import { errorPlace, findingNotice, hint, openDialog, row, say, table } from "./widgets.js";
+import { errorPlace, hint, openDialog, row, say, table } from "./widgets.js";
 
 const TEST_S = 300; // Time to walk the strip. The test ends sooner when the dialog closes.
 
@@ -22,11 +24,11 @@ export function openGuide(strip) {
       if (dialog.closed.aborted) throw new DeadEnd("The check was closed.");
       await ask("POST", "test", { body: { strips: [strip.name], seconds: TEST_S, ...settings } });
     },
-    /** Resolves to the value of the answer that is chosen. */
+    /** Resolves to the value of the answer that is chosen, or throws it if it is a dead end. */
     question: (title, details, answers) =>
-      new Promise((resolve) => {
+      new Promise((resolve, reject) => {
         const choices = answers.map(({ label, value, tone }) =>
-          button(label, () => resolve(value), { class: tone }),
+          button(label, () => (value instanceof DeadEnd ? reject : resolve)(value), { class: tone }),
         );
         turnTo(title, details, el("div", { class: "answers" }, choices));
       }),
@@ -43,7 +45,15 @@ export function openGuide(strip) {
     const own = findTable(config, "strip", strip.name);
     if (!own) throw new Error(`The file has no strip "${strip.name}" any more.`);
     const chip = await findChip(guide, config.chips);
-    const order = await findOrder(guide, chip);
+    let order;
+    try {
+      order = await findOrder(guide, chip);
+    } catch (error) {
+      if (!(error instanceof OtherColours)) throw error;
+      await stopTest();
+      strip = guide.strip = await changeColours(guide, config, own);
+      return check();
+    }
     const pixels = hasFixedLength(strip, own) ? strip.pixels : await findLength(guide, chip, order);
     await stopTest();
     showResult(config, keysFor(strip, own, { chip, order, pixels }, config.chips));
@@ -72,7 +82,7 @@ export function openGuide(strip) {
     // The desk has no part in a test, so only what lies after it can be the cause.
     const causes = ["dongle_absent", "virtual_dongle", "blackout", "brightness_zero", "power_limited"];
     const findings = answer.findings.filter(({ code }) => causes.includes(code));
-    turnTo("The check cannot go on", findings.map(findingNotice), say("note", error.message), row(again()));
+    turnTo("The check cannot go on", findings.map(causeNotice), say("note", error.message), row(again()));
   }
 
   function start() {

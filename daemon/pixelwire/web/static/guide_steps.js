@@ -7,6 +7,9 @@ import { count, hint, labelled } from "./widgets.js";
 /** The answers point at something that no setting here can mend. */
 export class DeadEnd extends Error {}
 
+/** The strip has another number of colours than its chip setting says. */
+export class OtherColours extends DeadEnd {}
+
 const COLOURS = {
   R: { label: "Red", levels: "600000" },
   G: { label: "Green", levels: "006000" },
@@ -19,28 +22,16 @@ const NOTHING = {
     "Check the strip's power, the shared ground, the level shifter, and that data enters at the arrow's tail.",
   ),
 };
-const MIXED = {
-  label: "Several colours",
-  value: new DeadEnd(
-    "The strip has another number of colours than its chip setting says, such as RGBW for RGB. Change the chip.",
-  ),
-};
+const MIXED = { label: "Several colours", value: new OtherColours() };
 const SPARE_PIXELS = 300;
 const MAX_PIXELS = 65535;
-
-async function question(guide, ...parts) {
-  const answer = await guide.question(...parts);
-  if (answer instanceof DeadEnd) throw answer;
-  return answer;
-}
 
 /** Tells an 8-bit SK9816 from a 16-bit one, which takes two 8-bit pixels as one. */
 export async function findChip(guide, chips) {
   let name = guide.strip.chip;
   if (name === "sk9816" || name === "sk9816-16bit") {
     await guide.light({ pattern: "bits", chip: "sk9816" });
-    name = await question(
-      guide,
+    name = await guide.question(
       "What do the first pixels show?",
       hint("This tells the 8-bit SK9816 from the 16-bit one."),
       [
@@ -68,7 +59,7 @@ export async function findOrder(guide, chip) {
       tone: `swatch ${colour}`,
     }));
     const details = hint(`Look at the real strip. Colour ${seen.length + 1} of ${sent.length - 1}.`);
-    seen += await question(guide, "Which colour is the strip now?", details, [...answers, MIXED, NOTHING]);
+    seen += await guide.question("Which colour is the strip now?", details, [...answers, MIXED, NOTHING]);
   }
   return seen + unseen()[0];
 }
@@ -83,7 +74,7 @@ export async function findLength(guide, chip, order) {
   for (;;) {
     const wanted = Math.min(length * 2 + SPARE_PIXELS, MAX_PIXELS);
     length = await lightRuler(guide, { chip: chip.name, order }, length, wanted);
-    const isCounted = await question(guide, "How many pixels light?", reading.element, [
+    const isCounted = await guide.question("How many pixels light?", reading.element, [
       { label: "That is the count", value: true, tone: "primary" },
       ...(length === wanted ? [{ label: "The far end is still dark", value: false }] : []),
       NOTHING,

@@ -1,6 +1,7 @@
 // What every view shows: the rig's health, blackout, and whatever overrides the desk.
 
 import { ask } from "./api.js";
+import { isTrouble, isVirtual } from "./causes.js";
 import { saves } from "./config.js";
 import { button, el, update } from "./dom.js";
 import { badge, count, notice, say } from "./widgets.js";
@@ -25,12 +26,6 @@ saves.addEventListener("saved", () => {
   setTimeout(() => update(saved), SAVED_MS);
 });
 
-/** The gravest finding that needs somebody's attention. Tests and blackout have banners of their own. */
-export const trouble = (strip) =>
-  strip.findings.find(
-    ({ code, severity }) => severity !== "note" && code !== "test_pattern" && code !== "blackout",
-  );
-
 export function showStatus(status) {
   document.body.classList.remove("offline");
   blackout.ariaPressed = status.blackout;
@@ -48,7 +43,7 @@ export function showStatus(status) {
   );
   update(
     problems,
-    status.problems.map((problem) => say("fault", problem)),
+    status.causes.filter(({ strips }) => !strips.length).map(({ message }) => say("fault", message)),
   );
 }
 
@@ -59,13 +54,10 @@ export function showOffline(error) {
   update(problems, say("fault", error.message));
 }
 
-function healthBadge({ strips, problems }) {
-  const tones = [
-    ...problems.map(() => "fault"),
-    ...strips.flatMap((strip) => trouble(strip)?.severity ?? []),
-  ];
-  if (!tones.length) return badge("No faults", "good");
-  return badge(`${tones.length} to check`, tones.includes("fault") ? "fault" : "warning");
+function healthBadge({ causes }) {
+  const [troubles, virtual] = [causes.filter(isTrouble), causes.find(isVirtual)];
+  if (troubles.length) return badge(`${troubles.length} to check`, troubles[0].severity);
+  return virtual ? badge(`${virtual.strips.length} virtual`, "virtual") : badge("No faults", "good");
 }
 
 function describeTests(tests) {

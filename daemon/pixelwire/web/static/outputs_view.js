@@ -23,9 +23,13 @@ export function outputsView() {
 }
 
 function dongleCard(dongle) {
+  if (dongle.virtual) {
+    const meaning = hint("It takes frames, and no real strip lights. Tap its name to choose a device.");
+    return card("dongle", dongle.name, badge("Virtual", "virtual"), meaning, frameFigures(dongle));
+  }
   const details = [
     dongle.device,
-    dongle.protocol,
+    dongle.protocol_title,
     dongle.info.firmware && `firmware ${dongle.info.firmware}`,
   ];
   return card(
@@ -33,14 +37,18 @@ function dongleCard(dongle) {
     dongle.name,
     dongle.connected ? badge("Connected", "good") : badge("Absent", "fault"),
     hint(details.filter(Boolean).join(" · ")),
-    figures({
-      "Frames/s": dongle.fps.toFixed(1),
-      Frames: number(dongle.frames),
-      Skipped: number(dongle.skipped),
-      Errors: number(dongle.errors),
-    }),
+    frameFigures(dongle),
     el("p", { class: "cause" }, prose(dongle.problem)),
   );
+}
+
+function frameFigures({ fps, frames, skipped, errors }) {
+  return figures({
+    "Frames/s": fps.toFixed(1),
+    Frames: number(frames),
+    Skipped: number(skipped),
+    Errors: number(errors),
+  });
 }
 
 function supplyCard(supply) {
@@ -57,6 +65,7 @@ function supplyCard(supply) {
       "aria-label": "Share of the budget",
     }),
     figures({ "Drawn (estimate)": amps(drawn), Asked: amps(asked), Budget: amps(budget) }),
+    supply.assumed.length > 0 && hint(supply.assumed.join(" "), " If yours differ, set the strip's kind of LED."),
     reserveNotice(supply),
   );
 }

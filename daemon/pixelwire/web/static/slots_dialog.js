@@ -3,7 +3,7 @@
 import { ask } from "./api.js";
 import { el, fill, update } from "./dom.js";
 import { poll } from "./poll.js";
-import { sender } from "./source.js";
+import { sender, stateWords } from "./source.js";
 import { hint, labelled, openDialog } from "./widgets.js";
 
 const SLOTS = 512;
@@ -19,7 +19,7 @@ export function openSlots(universe, marked = { channel: 1, slots: 0 }) {
   });
 
   function show({ levels, sources }) {
-    const views = sources.map((each) => [`${sender(each)}, ${each.state}`, each.levels]);
+    const views = sources.map((each) => [`${sender(each)}: ${stateWords(each.state)}`, each.levels]);
     if (levels) views.unshift(["What the strips get", levels]);
     update(
       choice,

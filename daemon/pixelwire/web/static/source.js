@@ -3,15 +3,19 @@
 import { badge } from "./widgets.js";
 
 export const PROTOCOLS = { sacn: "sACN", artnet: "Art-Net", ddp: "DDP" };
-const TONES = {
-  winning: "good",
-  merged: "good",
-  silent: "fault",
-  frozen: "fault",
-  refused: "warning",
-  unmapped: "warning",
+const STATES = {
+  winning: ["In use", "good"],
+  merged: ["Merged", "good"],
+  outranked: ["Outranked", "note"],
+  waiting: ["Joining", "note"],
+  silent: ["Nothing arrives", "fault"],
+  frozen: ["Waiting for sync", "fault"],
+  refused: ["Refused", "warning"],
+  unmapped: ["No strip uses it", "warning"],
 };
 
 export const sender = ({ name, host }) => (name ? `${name} at ${host}` : host);
 
-export const stateBadge = (state) => badge(state, TONES[state] ?? "note");
+export const stateWords = (state) => STATES[state][0];
+
+export const stateBadge = (state) => badge(...STATES[state]);

@@ -1,30 +1,31 @@
-// What arrives: each universe with its sources and who wins, and what each input has counted.
+// What arrives: each sender with its universes and who wins, and what each input has counted.
 
 import { button, el, update } from "./dom.js";
 import { openSlots } from "./slots_dialog.js";
-import { PROTOCOLS, sender, stateBadge } from "./source.js";
-import { badge, hint, number, section, table } from "./widgets.js";
+import { PROTOCOLS, sender, stateBadge, stateWords } from "./source.js";
+import { badge, count, hint, number, section, table } from "./widgets.js";
 
-const MAX_ROWS = 300;
-const HEADINGS = ["Universe", "State", "Source", "Protocol", "Priority", "Packets/s", "Slots", "Gaps"];
+const MAX_CARDS = 100;
+const MAX_BUTTONS = 21; // On one card. A search finds the others.
 
 export function sourcesView() {
   const [inputs, universes, announced] = [el("div"), el("div"), el("div")];
   const search = el("input", {
     type: "search",
-    placeholder: "Universe, source or state",
+    placeholder: "Universe, sender or state",
     "aria-label": "Find a universe",
   });
   let latest = null;
 
   function show(status) {
     latest = status;
-    const rows = matching(entries(status), search.value.trim().toLowerCase());
+    const groups = grouped(matching(entries(status), search.value.trim().toLowerCase()));
     update(inputs, inputTable(status.inputs));
     update(
       universes,
-      rows.length ? table(HEADINGS, rows.slice(0, MAX_ROWS).map(cells)) : hint("No universe to show."),
-      rows.length > MAX_ROWS && hint(`${number(rows.length - MAX_ROWS)} more. Search to find them.`),
+      el("div", { class: "cards" }, groups.slice(0, MAX_CARDS).map(senderCard)),
+      !groups.length && hint("No universe to show."),
+      groups.length > MAX_CARDS && hint(`${number(groups.length - MAX_CARDS)} more. Search to find them.`),
     );
     update(announced, status.announcements.length > 0 && announcements(status.announcements));
   }
@@ -34,8 +35,8 @@ export function sourcesView() {
     element: el(
       "div",
       { class: "stack" },
+      section("Senders", search, universes),
       section("Inputs", null, inputs),
-      section("Universes", search, universes),
       announced,
     ),
     lists: ["inputs", "sources", "universes", "announcements"],
@@ -53,17 +54,64 @@ function entries({ sources, universes }) {
 
 function matching(rows, wanted) {
   if (/^\d+$/.test(wanted)) return rows.filter((each) => each.universe === Number(wanted));
-  return rows.filter((each) => [each.name, each.host, each.state].join(" ").toLowerCase().includes(wanted));
+  return rows.filter((each) => [each.name, each.host, stateWords(each.state)].join(" ").toLowerCase().includes(wanted));
 }
 
-function cells(entry) {
-  const { universe, protocol } = entry;
-  const label = { class: "link", "aria-label": `Slots of universe ${universe}` };
-  const link = universe === null ? "DDP" : button(universe, () => openSlots(universe), label);
-  const traffic = protocol
-    ? [sender(entry), PROTOCOLS[protocol], entry.priority, entry.rate.toFixed(1), entry.slots, entry.gaps]
-    : Array(6).fill("");
-  return [link, stateBadge(entry.state), ...traffic];
+/** The universes of one sender that are in one state. What is wrong comes first. */
+function grouped(rows) {
+  const groups = new Map();
+  for (const each of rows) {
+    const key = JSON.stringify([each.protocol, each.host, each.name, each.state]);
+    if (!groups.has(key)) groups.set(key, []);
+    groups.get(key).push(each);
+  }
+  const isWell = ([{ state }]) => state === "winning" || state === "merged";
+  return [...groups.values()].sort((one, other) => isWell(one) - isWell(other));
+}
+
+function senderCard(rows) {
+  const [first] = rows;
+  const name = first.protocol ? sender(first) : "No sender";
+  const numbers = rows.map((each) => each.universe).filter((each) => each !== null);
+  const open = (universe) =>
+    button(universe, () => openSlots(universe), { "aria-label": `Channels of universe ${universe}` });
+  return el(
+    "article",
+    { class: "card", "aria-label": name },
+    el("div", { class: "row heading" }, el("h3", {}, name), stateBadge(first.state)),
+    first.protocol && hint(describeTraffic(rows)),
+    numbers.length > 0 && [
+      el("p", {}, describeUniverses(numbers)),
+      el("div", { class: "universes" }, numbers.slice(0, MAX_BUTTONS).map(open)),
+      numbers.length > MAX_BUTTONS && hint("Search for a number to see another's channels."),
+    ],
+  );
+}
+
+function describeTraffic(rows) {
+  const span = (key) => {
+    const values = rows.map((each) => Math.round(each[key]));
+    return [...new Set([Math.min(...values), Math.max(...values)])].join(" to ");
+  };
+  const gaps = rows.reduce((sum, each) => sum + each.gaps, 0);
+  const parts = [
+    PROTOCOLS[rows[0].protocol],
+    rows[0].priority !== null && `priority ${span("priority")}`,
+    `${span("rate")} packets/s`,
+    span("slots") === "1" ? "1 channel" : `${span("slots")} channels`,
+    count(gaps, "gap"),
+  ];
+  return parts.filter(Boolean).join(" · ");
+}
+
+/** As in: Universes 1-4, 7. The numbers are in order. */
+function describeUniverses(numbers) {
+  const stretches = [];
+  for (const each of new Set(numbers)) {
+    if (stretches.at(-1)?.at(-1) === each - 1) stretches.at(-1)[1] = each;
+    else stretches.push([each]);
+  }
+  return `Universe${numbers.length > 1 ? "s" : ""} ${stretches.map((ends) => ends.join("-")).join(", ")}`;
 }
 
 function inputTable(inputs) {
@@ -72,7 +120,7 @@ function inputTable(inputs) {
       .map(([reason, total]) => `${number(total)} ${reason}`)
       .join(", ");
   return table(
-    ["Protocol", "Listening on", "Packets", "Kernel drops", "Malformed", "Ignored"],
+    ["Protocol", "Listening on", "Packets", "Lost on this host", "Malformed", "Ignored"],
     inputs.map((input) => [
       PROTOCOLS[input.protocol],
       input.addresses.join(", ") || "not listening",
@@ -85,6 +133,6 @@ function inputTable(inputs) {
 }
 
 function announcements(senders) {
-  const rows = senders.map((each) => [sender(each), each.universes.join(", ")]);
-  return section("Announced by sACN discovery", null, table(["Source", "Universes"], rows));
+  const rows = senders.map((each) => [sender(each), describeUniverses(each.universes)]);
+  return section("Announced by sACN discovery", null, table(["Source", "Sends"], rows));
 }

@@ -1,15 +1,19 @@
-// A card for each strip and matrix: its light, and why it is dark.
+// A card for each strip and matrix: its light and its state. Above them, why some are dark.
 
+import { causeList, isTrouble, isVirtual, toneOf } from "./causes.js";
 import { button, el, fill, update } from "./dom.js";
-import { trouble } from "./header.js";
 import { openPatterns } from "./patterns.js";
 import { matrixGrid, stripGrid } from "./pixel_grid.js";
 import { preview } from "./preview.js";
 import { describeStrip, openStrip } from "./strip_dialog.js";
-import { badge, hint, prose, row } from "./widgets.js";
+import { badge, count, hint, row } from "./widgets.js";
 
 const STRIP_SIZE = { heightPx: 72, cellPx: 18 };
+const TILE_SIZE = { heightPx: 24, cellPx: 8 };
 const MATRIX_SIZE = { heightPx: 200, cellPx: 18 };
+const MAX_CARDS = 12; // More strips than this are drawn as small tiles, by dongle.
+
+const trouble = (strip) => strip.findings.find(isTrouble);
 
 export function stripsView() {
   const search = el("input", {
@@ -20,7 +24,8 @@ export function stripsView() {
   });
   const onlyTrouble = el("input", { type: "checkbox", onchange: show });
   const raw = el("input", { type: "checkbox", onchange: () => (preview.isRaw = raw.checked) });
-  const list = el("div", { class: "cards" });
+  const list = el("div", { class: "stack" });
+  const causes = causeList();
   const empty = hint("Waiting for the preview. If this stays, too many pages are open.");
   let [cards, built, states] = [[], "", new Map()];
 
@@ -29,10 +34,22 @@ export function stripsView() {
     const layout = JSON.stringify(preview.layout, (key, value) => (key === "wire" ? undefined : value));
     if (layout === built) return;
     built = layout;
-    cards = [...preview.layout.matrices.map(matrixCard), ...preview.layout.strips.map(stripCard)];
+    const { matrices, strips } = preview.layout;
+    const isLarge = strips.length > MAX_CARDS;
+    const [wide, own] = [matrices.map(matrixCard), strips.map(isLarge ? stripTile : stripCard)];
+    cards = [...wide, ...own];
+    const elements = (some) => some.map((card) => card.element);
+    const tiles = (dongle) =>
+      el(
+        "section",
+        { class: "tiles" },
+        el("h2", {}, dongle),
+        elements(own.filter((_, index) => strips[index].dongle === dongle)),
+      );
     fill(
       list,
-      cards.map((card) => card.element),
+      el("div", { class: "cards" }, elements(isLarge ? wide : cards)),
+      isLarge && [...new Set(strips.map((strip) => strip.dongle))].map(tiles),
     );
     empty.textContent = "No strip matches.";
     show();
@@ -42,8 +59,7 @@ export function stripsView() {
     const wanted = search.value.trim().toLowerCase();
     for (const card of cards) {
       const strips = card.names.map((name) => states.get(name)).filter(Boolean);
-      const worst = strips.find(trouble) ?? strips[0];
-      if (worst) card.show(worst);
+      if (strips.length) card.show(strips.flatMap((strip) => strip.findings));
       card.element.hidden = !card.words.includes(wanted) || (onlyTrouble.checked && !strips.some(trouble));
     }
     empty.hidden = cards.some((card) => !card.element.hidden);
@@ -61,14 +77,16 @@ export function stripsView() {
     ),
   );
   return {
-    element: el("div", { class: "stack" }, tools, list, empty),
+    element: el("div", { class: "stack" }, causes.element, tools, list, empty),
     lists: [],
     showTrouble() {
       search.value = "";
       onlyTrouble.checked = [...states.values()].some(trouble);
       show();
+      scrollTo(0, 0);
     },
     show(status) {
+      causes.show(status.causes);
       states = new Map(status.strips.map((strip) => [strip.name, strip]));
       show();
     },
@@ -81,6 +99,13 @@ function stripCard(strip) {
   );
 }
 
+function stripTile(strip) {
+  const open = () => openStrip(strip.name);
+  const details = `Port ${strip.port} · ${count(strip.pixels, "pixel")}`;
+  const tile = card(strip.name, details, stripGrid(strip, TILE_SIZE, open), open);
+  return { ...tile, words: `${strip.name} ${describeStrip(strip)}`.toLowerCase() };
+}
+
 function matrixCard(matrix) {
   const grid = matrixGrid(matrix, MATRIX_SIZE, openStrip);
   const details = `${matrix.width} × ${matrix.height} matrix · ${grid.names.join(", ")}`;
@@ -88,21 +113,24 @@ function matrixCard(matrix) {
 }
 
 function card(name, details, grid, open) {
-  const [state, cause] = [el("span"), el("p", { class: "cause" })];
+  const [state, remark] = [el("span"), hint()];
   const heading = el(
     "div",
     { class: "row heading" },
     el("h2", {}, button(name, open, { class: "link" })),
     state,
   );
+  const element = el("article", { class: "card", "aria-label": name }, heading, hint(details), grid, remark);
   return {
-    element: el("article", { class: "card", "aria-label": name }, heading, hint(details), grid, cause),
+    element,
     names: grid.names,
     words: `${name} ${details}`.toLowerCase(),
-    show(strip) {
-      const finding = strip.findings[0];
-      update(state, finding ? badge(finding.title, finding.severity) : badge("Live", "good"));
-      update(cause, prose(trouble(strip)?.message));
+    show(findings) {
+      const virtual = findings.find(isVirtual);
+      const finding = findings.find(isTrouble) ?? virtual ?? findings[0];
+      update(state, finding ? badge(finding.title, toneOf(finding)) : badge("Live", "good"));
+      update(remark, virtual && "Preview only: no real strip lights.");
+      element.classList.toggle("unlit", Boolean(virtual));
     },
   };
 }
