@@ -74,3 +74,14 @@ def test_demo_prints_the_address_of_its_page(tmp_path):
             assert "<title>pixelwire</title>" in request(int(port), "GET", "/").text
         finally:
             demo.terminate()
+
+
+def test_a_strip_on_a_virtual_dongle_is_never_called_live(serve):
+    served = serve()
+    served.send(1, [1, 2, 3])
+    wait_until(lambda: served.get("/api/status")["sources"])
+    status = pixelwire("status", "--url", served.url).stdout
+    explained = pixelwire("explain", "s", "--url", served.url).stdout
+    assert re.search(r"^s +d +1 +Virtual dongle$", status, re.M)
+    assert not re.search("Live|connected|Light is being sent", status + explained)
+    assert explained.count("no real strip lights") == 1

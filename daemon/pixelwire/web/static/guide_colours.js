@@ -20,7 +20,16 @@ const OTHER = {
   label: "Another, or I cannot tell",
   value: new DeadEnd("Find the chip's name on the strip or its label, and choose it under Edit."),
 };
-const OF_OLD_CHIP = ["order", "input_order", "white", "gain", "current_ma", "gain_input", "dimming", "led_kind"];
+const OF_OLD_CHIP = [
+  "order",
+  "input_order",
+  "white",
+  "gain",
+  "current_ma",
+  "gain_input",
+  "dimming",
+  "led_kind",
+];
 const FOR_EACH_COLOUR = ["brightness", "gamma", "white_balance"];
 
 /**
@@ -34,7 +43,10 @@ export async function changeColours(guide, config, own) {
     colours === "RGBW"
       ? `The strip probably has a white LED in each pixel (RGBW), and ${strip.chip} has none.`
       : `The strip probably has no white LED, and ${strip.chip} has one.`;
-  const chip = await guide.question("Which chip does the strip have?", hint(cause), [...CHIPS[colours], OTHER]);
+  const chip = await guide.question("Which chip does the strip have?", hint(cause), [
+    ...CHIPS[colours],
+    OTHER,
+  ]);
   const makesWhite =
     colours === "RGBW" &&
     (await guide.question("What does your sender send for each pixel?", hint("You can change this later."), [
@@ -47,7 +59,10 @@ export async function changeColours(guide, config, own) {
   ];
   await guide.question(
     "Save this, and go on with the check?",
-    [table(["Setting", "Now", "New"], changes), hint("With another number of channels, the strip ends at another address.")],
+    [
+      table(["Setting", "Now", "New"], changes),
+      hint("With another number of channels, the strip ends at another address."),
+    ],
     [{ label: "Save and go on", value: true, tone: "primary" }],
   );
   const set = difference(own, withChip(own, chip, colours, makesWhite));

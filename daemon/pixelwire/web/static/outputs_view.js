@@ -13,9 +13,10 @@ export function outputsView() {
     lists: ["dongles", "supplies"],
     show({ dongles, supplies }) {
       const none = hint("No supply has a budget, so nothing limits the current. Add one under Setup.");
+      const absentFirst = [...dongles].sort((one, other) => one.connected - other.connected);
       update(
         element,
-        section("Dongles", null, cards(dongles.map(dongleCard))),
+        section("Dongles", null, cards(absentFirst.map(dongleCard))),
         section("Supplies", null, supplies.length ? cards(supplies.map(supplyCard)) : none),
       );
     },
@@ -29,7 +30,7 @@ function dongleCard(dongle) {
   }
   const details = [
     dongle.device,
-    dongle.protocol_title,
+    `speaks ${dongle.protocol_title}`,
     dongle.info.firmware && `firmware ${dongle.info.firmware}`,
   ];
   return card(

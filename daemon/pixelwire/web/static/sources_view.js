@@ -24,7 +24,7 @@ export function sourcesView() {
     update(
       universes,
       el("div", { class: "cards" }, groups.slice(0, MAX_CARDS).map(senderCard)),
-      !groups.length && hint("No universe to show."),
+      hint(groups.length ? "A universe's number opens its channels." : "No universe to show."),
       groups.length > MAX_CARDS && hint(`${number(groups.length - MAX_CARDS)} more. Search to find them.`),
     );
     update(announced, status.announcements.length > 0 && announcements(status.announcements));
@@ -83,7 +83,7 @@ function senderCard(rows) {
     numbers.length > 0 && [
       el("p", {}, describeUniverses(numbers)),
       el("div", { class: "universes" }, numbers.slice(0, MAX_BUTTONS).map(open)),
-      numbers.length > MAX_BUTTONS && hint("Search for a number to see another's channels."),
+      numbers.length > MAX_BUTTONS && hint("Search for a number to find the others."),
     ],
   );
 }
@@ -123,7 +123,7 @@ function inputTable(inputs) {
     ["Protocol", "Listening on", "Packets", "Lost on this host", "Malformed", "Ignored"],
     inputs.map((input) => [
       PROTOCOLS[input.protocol],
-      input.addresses.join(", ") || "not listening",
+      input.addresses.join(", ") || "nothing",
       number(input.packets),
       input.drops ? badge(number(input.drops), "warning") : 0,
       reasons(input.malformed),
