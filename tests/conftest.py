@@ -11,6 +11,7 @@ from support.configs import config, strip
 from support.daemon import Daemon
 from support.dongle import PtyDongle
 from support.netns import Lan
+from support.new_host import NewHost
 from support.web import Served
 
 settings.register_profile(
@@ -111,3 +112,10 @@ def wired(serve, dongle):
 def lan():
     with closing(Lan()) as made:
         yield made
+
+
+@pytest.fixture
+def new_host(lan, tmp_path):
+    with closing(NewHost(lan, tmp_path)) as made:
+        yield made
+    assert "Traceback" not in made.log, made.log

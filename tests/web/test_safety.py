@@ -9,7 +9,9 @@ from aiohttp import web
 from zeroconf import Zeroconf
 
 from pixelwire.patch.network import Web
-from pixelwire.web.guard import Guard, local_name
+from pixelwire.web.address import local_name
+from pixelwire.web.guard import Guard
+from pixelwire.web.logins import Logins
 from support.configs import config, strip
 from support.system import wait_until
 from support.web import request
@@ -88,7 +90,7 @@ def test_guessing_shuts_out_even_the_right_password_but_no_open_session(serve):
 
 def test_guesses_from_many_addresses_are_limited_too_and_forgiven_after_a_minute():
     now = 0
-    guard = Guard(Web(password=PASSWORD), lambda: now)
+    guard = Guard(Web(password=PASSWORD), Logins(None), lambda: now)
     for number in range(50):
         with pytest.raises(web.HTTPUnauthorized):
             guard.check_password(f"192.0.2.{number}", "guess")

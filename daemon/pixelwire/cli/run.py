@@ -15,7 +15,8 @@ def run(
 ) -> None:
     """Run the bridge.
 
-    With no configuration file, it drives a virtual dongle from universes 1 to 5. SIGHUP reloads the file.
+    With no configuration file, it drives a virtual dongle from universes 1 to 5, and its page offers to
+    create one. SIGHUP reloads the file.
     """
     refuse_on_windows("`pixelwire run`")
     # Starting can take seconds. Until `serve` has its handlers, a reload waits and a stop is clean.

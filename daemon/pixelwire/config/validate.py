@@ -88,7 +88,11 @@ def misplaced(key: str) -> str | None:
 
 def _explain(model: type[Table], error: Mapping[str, Any]) -> str:
     kind, loc, value = error["type"], error["loc"], error["input"]
-    shown = "this" if "password" in loc else json.dumps(value, default=str, ensure_ascii=False)[:60]
+    shown = (
+        "this"
+        if {"password", "new_password"} & set(loc)
+        else json.dumps(value, default=str, ensure_ascii=False)[:60]
+    )
     if kind == "extra_forbidden":
         owner = _NESTED[next(key for key in loc[-2::-1] if key in _NESTED)] if len(loc) > 1 else model
         keys = suggest(loc[-1], owner.model_fields, "Remove it; docs/configuration.md lists the keys.")

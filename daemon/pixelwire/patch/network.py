@@ -27,6 +27,7 @@ def _address_or_interface(text: str) -> str:
     return text if is_name and text != "localhost" else _address(text)
 
 
+Password = Annotated[str, Field(min_length=8, max_length=200)]
 Merge = Annotated[Literal["htp", "ltp"], AnyCase]
 Bind = Annotated[
     list[Annotated[str, AfterValidator(_address_or_interface)]], Field(min_length=1, max_length=16), OneOrMore
@@ -67,7 +68,7 @@ class Web(Table):
     enabled: bool = True
     bind: Annotated[str, AfterValidator(_address)] = "127.0.0.1"
     port: Count = 8080
-    password: Annotated[str, Field(min_length=8, max_length=200)] | None = Field(default=None, repr=False)
+    password: Password | None = Field(default=None, repr=False)
     hosts: Annotated[list[Name], Field(max_length=32), OneOrMore] = Field(default_factory=list)
     mdns: bool = True
 

@@ -1,11 +1,11 @@
 """Who may ask: the Host and Origin headers, the password, and the limit on guessing it."""
 
+import asyncio
 import base64
 import hmac
 import ipaddress
 import logging
 import re
-import secrets
 import socket
 import time
 from collections import deque
@@ -14,6 +14,8 @@ from collections.abc import Callable
 from aiohttp import hdrs, web
 
 from pixelwire.patch.network import Web
+from pixelwire.web.address import local_name
+from pixelwire.web.logins import Logins
 
 log = logging.getLogger(__name__)
 
@@ -25,15 +27,10 @@ _AUTHORITY = re.compile(r"(?:\[([0-9a-f:.]+)\]|([\w.-]+?)\.?)(?::\d{1,5})?", re.
 _PORT = re.compile(r":\d+$")
 
 
-def local_name() -> str:
-    """The name that mDNS announces. The host's own is Avahi's to answer for."""
-    label = re.sub(r"[^a-z0-9]+", "-", socket.gethostname().lower().partition(".")[0]).strip("-")
-    return f"pixelwire-{label}"[:63].rstrip("-") + ".local"
-
-
 class Guard:
-    def __init__(self, settings: Web, clock: Callable[[], float] = time.monotonic) -> None:
+    def __init__(self, settings: Web, logins: Logins, clock: Callable[[], float] = time.monotonic) -> None:
         self._settings = settings
+        self._logins = logins
         self._clock = clock
         self._listed = {_name_in(host) or host.lower() for host in settings.hosts}
         own = socket.gethostname().lower()
@@ -41,7 +38,6 @@ class Guard:
         if settings.on_network:
             self._names |= {own, f"{own.partition('.')[0]}.local", local_name()}
         self._cookie = f"pixelwire-{settings.port}"  # A browser shares cookies among a host's ports.
-        self._session = secrets.token_urlsafe(32)
         self._guesses: deque[tuple[float, str | None]] = deque()
 
     def check_site(self, request: web.Request) -> None:
@@ -69,7 +65,8 @@ class Guard:
 
     def check_login(self, request: web.Request) -> None:
         cookie = request.cookies.get(self._cookie)
-        if not self._settings.password or (cookie and _same(cookie, self._session)):
+        password = self._settings.password
+        if not password or (cookie and _same(cookie, self._logins.token(password))):
             return
         if header := request.headers.get(hdrs.AUTHORIZATION):
             self.check_password(request.remote, _password_in(header))
@@ -96,9 +93,21 @@ class Guard:
                 text="Wrong password.", headers={hdrs.WWW_AUTHENTICATE: 'Bearer realm="pixelwire"'}
             )
 
-    def admit(self, response: web.StreamResponse) -> None:
-        """The session lasts until the daemon stops or [web] changes."""
-        response.set_cookie(self._cookie, self._session, max_age=_SESSION_S, httponly=True, samesite="Lax")
+    def check_present_password(self, remote: str | None, given: str) -> None:
+        """Before a change. Its refusal is no 401, since the login itself is still good."""
+        if not self._settings.password:
+            raise web.HTTPConflict(text="The page has no password. Set the first one under [web].")
+        try:
+            self.check_password(remote, given)
+        except web.HTTPUnauthorized:
+            raise web.HTTPForbidden(text="The present password is wrong.") from None
+
+    async def admit(self, response: web.StreamResponse, new_password: str | None = None) -> None:
+        """With a new password, every other login ends."""
+        if password := new_password or self._settings.password:
+            await asyncio.to_thread(self._logins.renew if new_password else self._logins.keep)
+            token = self._logins.token(password)
+            response.set_cookie(self._cookie, token, max_age=_SESSION_S, httponly=True, samesite="Lax")
 
 
 def _name_in(authority: str) -> str:

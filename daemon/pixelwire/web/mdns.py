@@ -8,9 +8,9 @@ from zeroconf import Error, ServiceInfo
 from zeroconf.asyncio import AsyncZeroconf
 
 from pixelwire import __version__
-from pixelwire.inputs import interfaces
+from pixelwire.insight import host
 from pixelwire.patch.network import Web
-from pixelwire.web.guard import local_name
+from pixelwire.web.address import local_name
 
 log = logging.getLogger(__name__)
 
@@ -52,5 +52,4 @@ def _service(settings: Web, addresses: list[str]) -> ServiceInfo:
 def _addresses(settings: Web) -> list[str]:
     if not ipaddress.ip_address(settings.bind).is_unspecified:
         return [settings.bind]
-    own = (address for interface in interfaces.scan() for address, _ in interface.ipv4)
-    return [address for address in own if not ipaddress.ip_address(address).is_loopback]
+    return [each["address"] for each in host.addresses()]

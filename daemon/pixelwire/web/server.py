@@ -15,11 +15,13 @@ from pixelwire.bridge import Bridge
 from pixelwire.config.problems import ConfigError
 from pixelwire.errors import BadInput, Failure
 from pixelwire.patch.network import Web
-from pixelwire.web.address import page_url
+from pixelwire.web.address import page_urls
 from pixelwire.web.api import Api
 from pixelwire.web.config_api import ConfigApi
+from pixelwire.web.first_run_api import FirstRunApi
 from pixelwire.web.guard import Guard
 from pixelwire.web.import_api import ImportApi
+from pixelwire.web.logins import Logins
 from pixelwire.web.preview import Preview
 
 log = logging.getLogger(__name__)
@@ -49,8 +51,9 @@ log.addFilter(_is_our_fault)
 
 async def serve(bridge: Bridge, settings: Web, sock: socket.socket) -> None:
     preview = Preview(bridge)
+    logins = await asyncio.to_thread(Logins, bridge.patch.path)
     runner = web.AppRunner(
-        _application(bridge, Guard(settings), preview),
+        _application(bridge, Guard(settings, logins), preview),
         logger=log,
         access_log=None,
         auto_decompress=False,
@@ -72,7 +75,7 @@ async def serve(bridge: Bridge, settings: Web, sock: socket.socket) -> None:
     listener = None
     try:
         listener = await asyncio.get_running_loop().create_server(accept, sock=sock)
-        log.info("Web: the page is at %s", page_url(settings))
+        log.info("Web: the page is at %s", " and ".join(page_urls(settings)))
         if settings.on_network and settings.mdns:
             mdns = await asyncio.to_thread(importlib.import_module, "pixelwire.web.mdns")
             await mdns.announce(settings)
@@ -131,7 +134,7 @@ def _application(bridge: Bridge, guard: Guard, preview: Preview) -> web.Applicat
             raise BadInput("this is not a form.") from None
         guard.check_password(request.remote, given if isinstance(given, str) else "")
         response = web.Response(status=303, headers={hdrs.LOCATION: "./"})
-        guard.admit(response)
+        await guard.admit(response)
         return response
 
     async def static(request: web.Request) -> web.Response:
@@ -153,6 +156,7 @@ def _application(bridge: Bridge, guard: Guard, preview: Preview) -> web.Applicat
             web.get("/api/preview", preview.handle),
             *Api(bridge).routes(),
             *config.routes(),
+            *FirstRunApi(bridge, config, guard).routes(),
             *ImportApi(bridge, config).routes(),
         ]
     )
