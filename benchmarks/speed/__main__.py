@@ -2,7 +2,8 @@
 
     sudo .venv/bin/python benchmarks/speed [PART...]
 
-It needs two idle cores, Debian's ola and iproute2, and the "test" and "plot" extras.
+The part "headline" takes about two minutes.
+It needs two idle cores, Debian's ola, iproute2, gcc and zlib1g-dev, and the "test" and "plot" extras.
 All traffic stays in network namespaces of its own.
 """
 
@@ -17,12 +18,12 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 from parts import Bench
 from subjects import OWN_CORE, stolen_and_busy
 
-PARTS = ("cost", "scale", "latency", "skew", "idle")
+PARTS = ("headline", "spaced", "features", "scale", "latency", "skew", "idle")
 
 parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)}. Default: all.")
-parser.add_argument("--rounds", type=int, default=5, help="for each figure (default: 5)")
-parser.add_argument("--seconds", type=float, default=5, help="in each round (default: 5)")
+parser.add_argument("--rounds", type=int, default=7, help="for each figure (default: 7)")
+parser.add_argument("--seconds", type=float, default=3, help="in each round (default: 3)")
 parser.add_argument("--plot", type=Path, metavar="SVG", help="draw the scale part to this file")
 options = parser.parse_args()
 if unknown := set(options.parts) - set(PARTS):

@@ -1,6 +1,7 @@
 """A show for the benchmark: its configuration, its packets, and the frames that they must give."""
 
 import itertools
+import math
 import socket
 import time
 from dataclasses import dataclass
@@ -16,7 +17,9 @@ UNIVERSES_A_DONGLE = UNIVERSES_A_PORT * PORTS
 LOOKS = 32  # Of random levels, in turn. A frame's look tells how old it is.
 GAMMA = 2.2
 SYNC_UNIVERSE = 60000
+BRIGHTNESS = 0.3
 CHANNEL_MA, IDLE_MA = 12, 1  # Of the SK6812.
+BASE_MA, STEP_MA, HIGHEST_GAIN = 1.75, 1.15, 15  # Of the SK9816.
 _PORTS = {"sacn": 5568, "artnet": 6454, "ddp": 4048}
 _SEQUENCE_AT = {"sacn": 111, "artnet": 12}
 _DDP_BYTES = 1440
@@ -32,6 +35,12 @@ class Load:
     sync: bool = False
     sources: int = 1
     amps: float | None = None  # With gamma and a supply of this size for each dongle.
+    # Each strip's first channels are also its dimmer or its gains, so those change in every frame.
+    dimmer: bool = False
+    live_gain: bool = False
+    by_current: bool = False  # SK9816 strips that dim by their gain.
+    dither: bool = False  # With gamma, and dongles that take their wire time.
+    spacing_us: float = 0  # From packet to packet, as a wire would space them.
     segmented: bool = False  # The kernel cuts large writes into packets, or the sender would be the limit.
 
     def dongles(self) -> list[range]:
@@ -43,26 +52,64 @@ class Load:
         strips = []
         for number, universes in enumerate(self.dongles()):
             for port, first in enumerate(universes[::UNIVERSES_A_PORT], 1):
-                strip = {"name": f"s{first}", "dongle": f"d{number}", "port": port, "chip": "sk6812"}
+                strip = {"name": f"s{first}", "dongle": f"d{number}", "port": port, **self._settings(first)}
                 strip["pixels"] = UNIVERSES_A_PORT * SLOTS // 3
                 strip |= {"ddp_offset": first * SLOTS} if self.protocol == "ddp" else {"universe": first + 1}
-                strips.append(strip | ({"gamma": GAMMA, "supply": f"d{number}"} if self.amps else {}))
+                strips.append(strip | ({"supply": f"d{number}"} if self.amps else {}))
         dongles = [{"name": f"d{number}", "device": device} for number, device in enumerate(devices)]
         supplies = [{"name": dongle["name"], "amps": self.amps} for dongle in dongles if self.amps]
         return config(*strips, dongle=dongles, supply=supplies)
+
+    def _settings(self, first: int) -> dict[str, object]:
+        control = {"universe": first + 1}
+        settings = {
+            "chip": "sk9816" if self._has_gain else "sk6812",
+            "gamma": (self.amps or self.dither) and GAMMA,
+            "dither": self.dither,
+            "dimmer": self.dimmer and control,
+            "gain_input": self.live_gain and control,
+            "dimming": self.by_current and "current",
+            "brightness": self.by_current and not self.dimmer and BRIGHTNESS,
+        }
+        return {key: value for key, value in settings.items() if value}
+
+    @property
+    def _has_gain(self) -> bool:
+        return self.by_current or self.live_gain
 
     def levels(self, look: int, source: int) -> np.ndarray:
         return np.random.default_rng([look, source]).integers(0, 256, (self.universes, SLOTS), np.uint8)
 
     def light(self, look: int, lag: int = 0) -> list[np.ndarray]:
-        """What each dongle must send, before limiting and rounding: the highest level, as G, R, B.
+        """What each dongle must send, before limiting and rounding: the highest level, in its chips' order.
 
         The second source is `lag` frames behind the first.
         """
         levels = np.maximum.reduce([self.levels((look - lag * n) % LOOKS, n) for n in range(self.sources)])
-        wire = levels.reshape(self.universes, -1, 3)[:, :, [1, 0, 2]]
-        wire = (wire / 255) ** GAMMA * 255 if self.amps else wire
-        return [wire[universes].ravel() for universes in self.dongles()]
+        strips = [self._wire(each) for each in levels.reshape(-1, UNIVERSES_A_PORT * SLOTS)]
+        return [np.concatenate(strips[at : at + PORTS]) for at in range(0, len(strips), PORTS)]
+
+    def _wire(self, levels: np.ndarray) -> np.ndarray:
+        dim = levels[0] / 255 if self.dimmer else BRIGHTNESS if self.by_current else 1
+        if self.by_current:
+            return _dimmed_by_current(levels, dim)
+        if self.live_gain:
+            return np.append(levels, _gain_word(*levels[:3] // 16))
+        wire = levels.reshape(-1, 3)[:, [1, 0, 2]].ravel()
+        return (wire / 255) ** GAMMA * 255 if self.amps or self.dither else wire * dim
+
+
+def _dimmed_by_current(levels: np.ndarray, dim: float) -> np.ndarray:
+    """The lowest gain that is enough, and levels for the rest, but never less light than the gain below."""
+    wanted_ma = (BASE_MA + STEP_MA * HIGHEST_GAIN) * dim
+    gain = max(math.ceil(round((wanted_ma - BASE_MA) / STEP_MA, 9)), 0)
+    gain_ma = BASE_MA + STEP_MA * gain
+    wanted, below = (levels * (ma / gain_ma) ** (1 / GAMMA) for ma in (wanted_ma, gain_ma - STEP_MA))
+    return np.append(np.maximum(wanted, np.ceil(below)) if gain else wanted, _gain_word(gain, gain, gain))
+
+
+def _gain_word(red: int, green: int, blue: int) -> np.ndarray:
+    return np.array([red << 4 | green, blue << 4], np.uint8)
 
 
 class Sender:
@@ -70,7 +117,7 @@ class Sender:
 
     def __init__(self, load: Load, sock: socket.socket, address: str) -> None:
         self.frames = self.packets = 0
-        self._load, self._sock = load, sock
+        self.load, self._sock = load, sock
         self._looks = [self._packets(look) for look in range(LOOKS)]
         port = _PORTS[load.protocol]
         groups = [(_group(universe + 1), port) for universe in range(load.universes)] * load.sources
@@ -79,7 +126,7 @@ class Sender:
 
     def send_frame(self) -> float:
         """Returns the time just before its last packet."""
-        load, rows = self._load, self._looks[self.frames % LOOKS]
+        load, rows = self.load, self._looks[self.frames % LOOKS]
         self.frames += 1
         self.packets += len(rows) + load.sync
         if load.protocol in _SEQUENCE_AT:
@@ -90,14 +137,18 @@ class Sender:
         sends = list(zip(rows, self._targets, strict=False))
         if load.sync:
             sends.append((packets.sacn_sync(SYNC_UNIVERSE, self.frames % 256), self._sync_target))
+        due = time.monotonic()
         for packet, target in sends[:-1]:
             self._sock.sendto(packet, target)
+            due += load.spacing_us / 1e6
+            while load.spacing_us and time.monotonic() < due:
+                pass
         before_last = time.monotonic()
         self._sock.sendto(*sends[-1])
         return before_last
 
     def _packets(self, look: int) -> np.ndarray | list[bytes]:
-        load = self._load
+        load = self.load
         if load.protocol == "ddp":
             stream = load.levels(look, 0).tobytes()
             return [

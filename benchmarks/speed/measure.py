@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from load import LOOKS, Load, Sender
-from sink import Sink
+from sink import Sink, WireSink
 from subjects import Subject
 
-WARM_UP_S = 2.0
+WARM_UP_S = 1.0
 _IDLE_S = 32.0
 _SETTLE_S = 0.4  # For the last frames to come out, and short of the daemon's refresh.
 
@@ -33,17 +33,22 @@ class Stage:
 
     def __init__(self, sinks: list[Sink]) -> None:
         self._sinks = {sink.fd: sink for sink in sinks}
+        self._slow = [sink for sink in sinks if isinstance(sink, WireSink)]
         self._poller = select.epoll()
         for sink in sinks:
             self._poller.register(sink.fd, select.EPOLLIN)
 
     def serve(self, until: float) -> None:
         while True:
-            left_s = until - time.monotonic()
+            now = time.monotonic()
+            for sink in self._slow:
+                if sink.reply_at <= now:
+                    sink.reply()
+            wait_s = min([until, *(sink.reply_at for sink in self._slow)]) - now
             # epoll rounds its time-out up to a millisecond.
-            for fd, _ in sorted(self._poller.poll(max(left_s - 0.001, 0)), reverse=True):
+            for fd, _ in sorted(self._poller.poll(max(wait_s - 0.001, 0)), reverse=True):
                 self._sinks[fd].read()
-            if left_s <= 0:
+            if now >= until:
                 return
 
     def play(self, sender: Sender, fps: float, seconds: float) -> list[float]:
@@ -67,8 +72,8 @@ def arrivals(sink: Sink, sent: list[float], first_frame: int) -> dict[int, float
     return found
 
 
-def run_round(subject: Subject, load: Load, seconds: float) -> Round:
-    stage, sender = Stage(subject.sinks), Sender(load, subject.desk, subject.address)
+def run_round(subject: Subject, sender: Sender, seconds: float) -> Round:
+    stage, load = Stage(subject.sinks), sender.load
     gc.collect()
     stage.play(sender, load.fps, WARM_UP_S)
     stage.serve(time.monotonic() + _SETTLE_S)
@@ -77,9 +82,10 @@ def run_round(subject: Subject, load: Load, seconds: float) -> Round:
     first_frame, packets_before = sender.frames, sender.packets
     read_before, cpu_before, began = subject.udp()[0], subject.cpu_s(), time.monotonic()
     sent = stage.play(sender, load.fps, seconds)
-    elapsed_s = time.monotonic() - began
+    elapsed_s, playing_s = time.monotonic() - began, subject.cpu_s() - cpu_before
     stage.serve(time.monotonic() + _SETTLE_S)
-    cpu_s, read = subject.cpu_s() - cpu_before, subject.udp()[0] - read_before
+    cpu_s = playing_s if load.dither else subject.cpu_s() - cpu_before  # Dithering never comes to rest.
+    read = subject.udp()[0] - read_before
     whole = [arrivals(sink, sent, first_frame) for sink in subject.sinks] or [{}]
     return Round(
         us_per_packet=cpu_s / read * 1e6,

@@ -10,7 +10,7 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
-from load import Load
+from load import Load, Sender
 from measure import Round, idle_percents, run_round, skews_ms
 from subjects import OWN_CORE, SUBJECT_CORE, Network, Subject, bridge, ola, relay
 
@@ -18,10 +18,10 @@ from support.system import PIXELWIRE, ROOT
 
 Case = tuple[Load, Callable[[], AbstractContextManager[Subject]]]
 
-OLAD, OLAD_LARGE, PLAIN = "olad as shipped", "olad with a 4 MiB buffer", "sACN, unicast"
+OLAD, RELAY, PLAIN = "olad as shipped", "Bare C relay", "sACN, unicast"
 DDP = "DDP, 1,440 bytes a packet"
-SIZES = (8, 32, 100, 256, 512, 1000, 1024)
-SEGMENTED_SIZES = (1024, 1280, 1536, 1792, 2048, 4096)
+SIZES = (8, 32, 100, 256, 512, 1024)
+SEGMENTED_SIZES = (2048, 4096)
 
 
 def spread(values: Iterable[float], digits: int = 1) -> str:
@@ -41,6 +41,10 @@ def _cost(rounds: list[Round]) -> float:
 
 def _core(rounds: list[Round]) -> float:
     return median(each.core_percent for each in rounds)
+
+
+def _ratio(rounds: list[Round], base: list[Round], figure: Callable[[list[Round]], float] = _cost) -> str:
+    return f"{figure(rounds) / figure(base):.2f}"
 
 
 def _delivery(rounds: list[Round]) -> tuple[object, ...]:
@@ -73,43 +77,62 @@ class Bench:
         return load, partial(bridge, load, viewed)
 
     def _take_turns(self, cases: Mapping[object, Case]) -> dict[object, list[Round]]:
-        """So that a slow spell of the machine falls on all alike."""
+        """So that a slow spell of the machine falls on all alike. Those that wait are stopped."""
         taken: dict[object, list[Round]] = {name: [] for name in cases}
-        for _ in range(self.rounds):
+        with ExitStack() as stack:
+            running = {}
             for name, (load, start) in cases.items():
-                with start() as subject:
-                    taken[name].append(run_round(subject, load, self.seconds))
+                subject = stack.enter_context(start())
+                subject.pause()
+                stack.callback(subject.resume)
+                running[name] = subject, Sender(load, subject.desk, subject.address)
+            for _ in range(self.rounds):
+                for name, (subject, sender) in running.items():
+                    subject.resume()
+                    taken[name].append(run_round(subject, sender, self.seconds))
+                    subject.pause()
         return taken
 
-    def cost(self) -> None:
-        # olad takes long to patch, so it stays up between its rounds.
-        with ola(Load()) as shipped, ola(Load(), 4 * 2**20) as large:
-            taken = self._take_turns(
-                {
-                    OLAD: (Load(), partial(nullcontext, shipped)),
-                    OLAD_LARGE: (Load(), partial(nullcontext, large)),
-                    PLAIN: self._ours(),
-                    "sACN, multicast": self._ours(multicast=True),
-                    "Art-Net": self._ours(protocol="artnet"),
-                    DDP: self._ours(protocol="ddp"),
-                    "Gamma, budget and sync": self._ours(amps=200, sync=True),
-                    "The same, limiting": self._ours(amps=40, sync=True),
-                    "Two sources, HTP": self._ours(sources=2),
-                    "Preview open": self._ours(viewed=True),
-                }
-            )
-        olads, plain = [_cost(taken[name]) for name in (OLAD, OLAD_LARGE)], taken[PLAIN]
-
-        def ratios(name: object, rounds: list[Round]) -> list[str]:
-            if name in (OLAD, OLAD_LARGE):
-                return [""] * 3
-            if name == DDP:  # Its packets are larger and fewer, so only the whole cost compares.
-                return ["", "", f"{_core(rounds) / _core(plain):.2f}"]
-            return [f"{_cost(rounds) / base:.2f}" for base in (*olads, _cost(plain))]
-
+    def _beside_peers(self, title: str, **keys: object) -> None:
+        load = Load(**keys)
+        cases = {OLAD: (load, partial(ola, load)), RELAY: (load, partial(relay, load))}
+        taken = self._take_turns(cases | {"pixelwire": self._ours(**keys)})
         table(
-            f"256 universes | {_DELIVERY} | × olad | × olad, 4 MiB | × unicast",
-            [(name, *_delivery(rounds), *ratios(name, rounds)) for name, rounds in taken.items()],
+            f"{title} | {_DELIVERY} | × olad",
+            [(name, *_delivery(rounds), _ratio(rounds, taken[OLAD])) for name, rounds in taken.items()],
+        )
+
+    def headline(self) -> None:
+        self._beside_peers("In bursts")
+
+    def spaced(self) -> None:
+        self._beside_peers("56 µs apart", spacing_us=56)
+
+    def features(self) -> None:
+        taken = self._take_turns(
+            {
+                PLAIN: self._ours(),
+                "sACN, multicast": self._ours(multicast=True),
+                "Art-Net": self._ours(protocol="artnet"),
+                DDP: self._ours(protocol="ddp"),
+                "Two sources, HTP": self._ours(sources=2),
+                "Gamma, budget and sync": self._ours(amps=200, sync=True),
+                "The same, limiting": self._ours(amps=40, sync=True),
+                "SK9816, dimmed by current": self._ours(by_current=True),
+                "Dimmer channels": self._ours(dimmer=True),
+                "Both of those": self._ours(by_current=True, dimmer=True),
+                "Live gain": self._ours(live_gain=True),
+                "Dithering": self._ours(dither=True),
+                "Preview open": self._ours(viewed=True),
+            }
+        )
+        table(
+            f"256 universes | {_DELIVERY} | × unicast",
+            [
+                # DDP's packets are larger and fewer, so only the whole cost compares.
+                (name, *_delivery(rounds), _ratio(rounds, taken[PLAIN], _core if name == DDP else _cost))
+                for name, rounds in taken.items()
+            ],
         )
 
     def scale(self) -> None:
@@ -136,7 +159,7 @@ class Bench:
     def latency(self) -> None:
         cases: dict[object, Case] = {}
         for load in (Load(8), Load(256)):
-            cases[load.universes, "bare relay"] = load, partial(relay, load)
+            cases[load.universes, RELAY] = load, partial(relay, load)
             cases[load.universes, "pixelwire"] = load, partial(bridge, load)
         table(
             "Universes | Program | Median, ms | 99th percentile, ms",

@@ -3,6 +3,7 @@
 import ctypes
 import itertools
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -21,7 +22,6 @@ from support.netns import Host, Lan
 from support.ola import olad
 
 OWN_CORE, SUBJECT_CORE = sorted(os.sched_getaffinity(0))[:2]
-_SO_RCVBUFFORCE, _SYS_PIDFD_GETFD = 33, 438
 _HERE = Path(__file__).parent
 
 
@@ -44,6 +44,12 @@ class Subject:
     address: str
     pid: int
     sinks: list[Sink] = field(default_factory=list)
+
+    def pause(self) -> None:
+        os.kill(self.pid, signal.SIGSTOP)
+
+    def resume(self) -> None:
+        os.kill(self.pid, signal.SIGCONT)
 
     def cpu_s(self) -> float:
         """Of all its threads, and of its children, living or dead."""
@@ -85,12 +91,11 @@ def _on_cores(cores: set[int]) -> Iterator[None]:
 
 
 @contextmanager
-def _script(host: Host, name: str, *arguments: object) -> Iterator[subprocess.Popen]:
-    command = [*host.prefix, sys.executable, _HERE / name, *map(str, arguments)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+def _running(host: Host, *command: object) -> Iterator[subprocess.Popen]:
+    with subprocess.Popen([*host.prefix, *map(str, command)], stdout=subprocess.PIPE) as process:
         try:
             yield process
-            assert process.poll() is None, f"{name} stopped early"
+            assert process.poll() is None, f"{command} stopped early"
         finally:
             process.kill()
 
@@ -109,7 +114,7 @@ def bridge(
         stack.callback(daemon.stop)
         daemon.wait_for_log("http://127.0.0.1:8080", timeout=120)
         if viewed:
-            stack.enter_context(_script(host, "viewer.py"))
+            stack.enter_context(_running(host, sys.executable, _HERE / "viewer.py"))
         yield Subject(network.desk, address, daemon.process.pid, sinks)
         assert "Traceback" not in daemon.log, daemon.log
 
@@ -117,17 +122,19 @@ def bridge(
 @contextmanager
 def relay(load: Load) -> Iterator[Subject]:
     with ExitStack() as stack:
-        sinks = [stack.enter_context(closing(sink)) for sink in make_sinks(load, relay=True)]
+        program = Path(stack.enter_context(tempfile.TemporaryDirectory()), "relay")
+        subprocess.run(["cc", "-O2", "-Wall", "-o", program, _HERE / "relay.c", "-lz"], check=True)
+        sinks = [stack.enter_context(closing(sink)) for sink in make_sinks(load)]
         network = Network(stack)
         host, address = network.new_host()
         with _on_cores({SUBJECT_CORE}):
-            process = stack.enter_context(_script(host, "relay.py", load.universes, *(s.path for s in sinks)))
+            process = stack.enter_context(_running(host, program, load.universes, *(s.path for s in sinks)))
         process.stdout.readline()
         yield Subject(network.desk, address, process.pid, sinks)
 
 
 @contextmanager
-def ola(load: Load, buffer_bytes: int | None = None) -> Iterator[Subject]:
+def ola(load: Load) -> Iterator[Subject]:
     """Each universe is patched to an input port, and to no output."""
     with ExitStack() as stack:
         network = Network(stack)
@@ -137,19 +144,4 @@ def ola(load: Load, buffer_bytes: int | None = None) -> Iterator[Subject]:
             daemon = stack.enter_context(olad(host, "e131", ip=address, input_ports=load.universes))
         for port in range(load.universes):
             daemon.patch(port, port + 1, is_input=True)
-        if buffer_bytes:
-            _enlarge_buffer(daemon.process.pid, buffer_bytes)
         yield Subject(network.desk, address, daemon.process.pid)
-
-
-def _enlarge_buffer(pid: int, size: int) -> None:
-    """olad has no setting for it, and the system's default cannot be changed for one namespace."""
-    rows = map(str.split, Path(f"/proc/{pid}/net/udp").read_text().splitlines())
-    inode = next(row[9] for row in rows if row[1].endswith(f":{5568:04X}"))
-    fd = next(
-        int(p.name) for p in Path(f"/proc/{pid}/fd").iterdir() if str(p.readlink()) == f"socket:[{inode}]"
-    )
-    pidfd = os.pidfd_open(pid)
-    with socket.socket(fileno=ctypes.CDLL(None).syscall(_SYS_PIDFD_GETFD, pidfd, fd, 0)) as sock:
-        sock.setsockopt(socket.SOL_SOCKET, _SO_RCVBUFFORCE, size)
-    os.close(pidfd)
