@@ -49,7 +49,7 @@ def start_daemon(tmp_path):
     def start(text, wait=True, **options):
         daemons.append(daemon := Daemon(tmp_path / f"daemon{len(daemons)}", text, **options))
         if wait:
-            daemon.wait_for_log(" dongles.")
+            daemon.wait_for_log(" is running: ")
         return daemon
 
     yield start

@@ -1,6 +1,5 @@
 """The programs under test, each on a namespace host of its own, and what the kernel says of them."""
 
-import ctypes
 import itertools
 import os
 import signal

@@ -21,6 +21,7 @@ from pixelwire.patch.patch import Patch
 from pixelwire.render.look import Look
 from pixelwire.render.test_pattern import TestPattern
 from pixelwire.show import Show
+from pixelwire.text import count
 from pixelwire.threads import in_thread
 
 log = logging.getLogger(__name__)
@@ -37,6 +38,7 @@ _GAP_POLLS, _GAP_POLL_S = 50, 0.001
 class Bridge:
     def __init__(self, patch: Patch) -> None:
         self.started = time.monotonic()
+        self.path = patch.path  # The file that a reload reads. The page sets it when it creates one.
         self.show = Show(patch, self.started)
         self.network = Network(self.show.router, self._locate)
         self.workers: dict[str, Worker] = {}
@@ -97,11 +99,11 @@ class Bridge:
 
     async def _load(self) -> Patch:
         try:
-            return await in_thread(lambda: load(self.patch.path))
+            return await in_thread(lambda: load(self.path))
         except BadInput as error:
             raise error from None
         except Exception as error:
-            raise BadInput(f"{self.patch.path}: cannot be read. This is a bug in pixelwire.") from error
+            raise BadInput(f"{self.path}: cannot be read. This is a bug in pixelwire.") from error
 
     async def _apply(self, patch: Patch) -> None:
         devices = {dongle.device for dongle in self.patch.dongles}
@@ -190,8 +192,12 @@ class Bridge:
         patch = self.patch
         pixels = sum(strip.pixels for strip in patch.strips)
         origin = patch.path or "The built-in configuration"
-        counts = pixels, len(patch.strips), len(patch.dongles)
-        log.info("%s: %d pixels, %d strips, %d dongles.", origin, *counts, extra=ALWAYS)
+        counts = (
+            count(pixels, "pixel"),
+            count(len(patch.strips), "strip"),
+            count(len(patch.dongles), "dongle"),
+        )
+        log.info("%s is running: %s, %s, %s.", origin, *counts, extra=ALWAYS)
         for name, listener in self.network.listeners.items():
             if listener.addresses:
                 log.info("%s: listening on %s.", TITLES[name], ", ".join(listener.addresses), extra=ALWAYS)

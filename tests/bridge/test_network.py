@@ -108,7 +108,7 @@ async def test_what_the_kernel_drops_is_counted_and_logged_once(caplog):
     listener.report_drops()
     listener.report_drops()
     listener.close()
-    assert caplog.text.count(f"sACN: {3000 - len(received)} packets were lost") == 1
+    assert caplog.text.count(f"and it lost {3000 - len(received)}.") == 1
 
 
 async def test_a_whole_burst_fits_in_the_buffer():

@@ -109,7 +109,7 @@ def start_buggy(tmp_path, monkeypatch):
         def start(code, text):
             run_with_bug(monkeypatch, code)
             stack.callback((daemon := Daemon(tmp_path, text)).stop)
-            daemon.wait_for_log(" dongles.")
+            daemon.wait_for_log(" is running: ")
             return daemon
 
         yield start

@@ -124,7 +124,7 @@ def _on_daemon(path, folder):
             dongles[table["name"]], table["device"] = dongle, str(link)
         daemon = Daemon(folder, tomlkit.dumps(tables))
         cleanup.callback(daemon.stop)
-        wait_until(lambda: " dongles." in daemon.log or daemon.process.poll() is not None, 30)
+        wait_until(lambda: " is running: " in daemon.log or daemon.process.poll() is not None, 30)
         assert daemon.process.poll() is None, daemon.log
         yield _OnDaemon(tables.unwrap(), daemon, dongles)
 

@@ -142,7 +142,7 @@ def test_a_dongle_that_has_not_confirmed_its_dimming_still_counts():
     ("keys", "expected"),
     [
         ({"pixels": 501}, "its strips draw 1.002 A when dark"),
-        ({"chip": "ws2812b"}, "Add channel_ma and idle_ma"),
+        ({"chip": "ucs8903"}, "Add channel_ma and idle_ma"),
         ({"chip": "tm1814"}, "Add idle_ma"),
         ({"supply": "pus"}, 'there is no supply "pus"'),
     ],

@@ -83,7 +83,7 @@ def test_lines_for_the_journal_have_a_priority_and_no_time(tmp_path):
         environment = os.environ | {"JOURNAL_STREAM": f"{stream.st_dev}:{stream.st_ino}"}
         with subprocess.Popen([*PIXELWIRE, "run", "-c", path], stderr=theirs, env=environment) as daemon:
             try:
-                assert lines.readline() == f"<6>{path}: 1 pixels, 1 strips, 1 dongles.\n"
+                assert lines.readline() == f"<6>{path} is running: 1 pixel, 1 strip, 1 dongle.\n"
                 assert lines.readline().startswith('<4>Dongle "d"')
             finally:
                 daemon.terminate()

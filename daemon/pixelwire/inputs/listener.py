@@ -66,7 +66,7 @@ class Listener:
     def report_drops(self) -> None:
         if (drops := self.drops) > self._reported_drops:
             log.warning(
-                "%s: %d packets were lost, since they came faster than this host could take them.",
+                "%s: packets came faster than this host could take them, and it lost %d.",
                 TITLES[self.protocol],
                 drops - self._reported_drops,
             )

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 from pixelwire.chips.chip import WireBytes
 from pixelwire.patch.dongle import VIRTUAL, Abilities, Dongle
+from pixelwire.patch.firmwares import PROTOCOL_TITLES
 from pixelwire.patch.patch import StripPlan
 
 if TYPE_CHECKING:  # `check` uses drivers, and should not pay for importing asyncio.
@@ -31,7 +32,7 @@ class Driver(ABC):
 
     def refusals(self, strip: StripPlan) -> Iterator[tuple[str, str]]:
         """The key and the message for each reason why this dongle cannot drive the strip."""
-        kind = f"a dongle that speaks {self.dongle.protocol}"
+        kind = f"a dongle that speaks {PROTOCOL_TITLES[self.dongle.protocol]}"
         if strip.table.port > self.ports:
             yield "port", f"{kind} has no port {strip.table.port}. The highest is {self.ports}."
         if (excess := strip.wire_bytes - self.max_port_bytes) > 0:
