@@ -36,7 +36,8 @@ def test_an_archive_holds_what_the_command_writes(serve, tmp_path, kind, query, 
 
 
 @pytest.mark.slow
-def test_what_cannot_be_made_says_why(serve):
+def test_a_download_is_made_outside_the_daemon_and_says_why_it_cannot_be(serve, monkeypatch):
+    monkeypatch.delattr("pixelwire.interop.patch_sheet.patch_sheet")
     served = serve(config(strip(universe=None, ddp_offset=0)))
     assert fetch(served.url, "patch.csv").startswith(b"strip,segment,dongle")
     for name, status, why in (

@@ -85,8 +85,9 @@ def describe(heard: Json) -> Iterator[str]:
     yield format_table(_HEADINGS, rows) if rows else "Nothing is arriving."
     for sender in heard["announcements"]:
         name, host = printable(sender["name"]), printable(sender["host"])
-        listed = ", ".join(stretches(sender["universes"])) or "none"
-        yield f'"{name}" at {host} announces universes {listed}.'
+        listed = ", ".join(stretches(sender["universes"]))
+        noun = "universe" if len(sender["universes"]) == 1 else "universes"
+        yield f'"{name}" at {host} announces {f"{noun} {listed}" if listed else "no universes"}.'
     for each in heard["inputs"]:
         counts = {f"malformed ({reason})": count for reason, count in each["malformed"].items()}
         counts["dropped by this computer"] = each["drops"]

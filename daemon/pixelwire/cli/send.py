@@ -12,6 +12,7 @@ import typer
 
 from pixelwire.cli.common import SecondsOption, note, run_until_stopped
 from pixelwire.errors import BadInput
+from pixelwire.text import count
 
 if TYPE_CHECKING:
     from pixelwire.patch.address import Address
@@ -125,7 +126,7 @@ def send(
         wanted = range(sequence.channels)[first_channel - 1 :][:channels]
         routes = _routes(sequence, wanted, protocol, patch, address, width)
         fps = fps or sequence.fps
-        note(f"Playing {fseq.name}, {sequence.frame_count} frames at {fps:.3g} fps, {how}")
+        note(f"Playing {fseq.name}, {count(sequence.frame_count, 'frame')} at {fps:.3g} fps, {how}")
         frames = _with_progress(sequence_frames(sequence, routes, loop), sequence.frame_count, fps)
         with closing(frames):
             run_until_stopped(play(target, frames, fps), seconds)
@@ -195,8 +196,8 @@ def _with_progress(frames: "Iterable[Frame]", total: int, fps: float) -> "Genera
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn
 
-    def clock(count: int) -> str:
-        return "{}:{:02}".format(*divmod(round(count / fps), 60))
+    def clock(frames: int) -> str:
+        return "{}:{:02}".format(*divmod(round(frames / fps), 60))
 
     with Progress(BarColumn(), TextColumn("{task.description}"), console=Console(stderr=True)) as progress:
         task = progress.add_task("", total=total)
