@@ -84,6 +84,7 @@ def test_lines_for_the_journal_have_a_priority_and_no_time(tmp_path):
         with subprocess.Popen([*PIXELWIRE, "run", "-c", path], stderr=theirs, env=environment) as daemon:
             try:
                 assert lines.readline() == f"<6>{path} is running: 1 pixel, 1 strip, 1 dongle.\n"
+                assert lines.readline().startswith("<6>This host")
                 assert lines.readline().startswith('<4>Dongle "d"')
             finally:
                 daemon.terminate()

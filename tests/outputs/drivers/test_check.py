@@ -29,7 +29,7 @@ def test_check_prints_rates_and_warnings_and_imports_nothing_heavy(tmp_path):
     command = [sys.executable, "-X", "importtime", *PIXELWIRE[1:], "check", path]
     result = subprocess.run(command, capture_output=True, text=True, check=True)
     # 906 bytes at 115200 baud, 900 at 10 µs, a reset of 300 µs and 3 ms of margin.
-    assert re.search(r"^d +adalight .* fastled \(assumed\), 115200 baud +11\.0 fps$", result.stdout, re.M)
+    assert re.search(r"^d +Adalight .* fastled \(assumed\), 115200 baud +11\.0 fps$", result.stdout, re.M)
     assert re.search(r"^s +d .* 11\.0 fps \(wire: 111\.3 fps\) ", result.stdout, re.M)
     assert re.search(r'^warning: strip "s": .* cannot carry the gain word', result.stdout, re.M)
     imported = {line.split()[-1] for line in result.stderr.splitlines()}
