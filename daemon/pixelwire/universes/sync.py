@@ -30,6 +30,11 @@ class SyncGroup:
     lost: bool = False
     frozen: bool = False  # Lost, with a look that is not being shown.
 
+    def withholds(self, source: Source) -> bool:
+        """Whether it has levels waiting that differ from those shown."""
+        waiting = self.held.get(source, b"")
+        return source.levels[: len(waiting)] != waiting
+
 
 class Syncs:
     """A group exists from its first sync packet, so nothing is held before one has been seen."""
@@ -97,7 +102,7 @@ class Syncs:
                     self.assign(source, now)
             if not group.members:
                 del self.groups[key]
-            elif not group.frozen and any(s.levels[: len(slots)] != slots for s, slots in group.held.items()):
+            elif not group.frozen and any(map(group.withholds, group.held)):
                 group.frozen = True
                 log.warning(
                     "sACN: sync on universe %d is lost. Output is frozen until it returns. %s",
