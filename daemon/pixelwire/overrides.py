@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import time
+from collections import defaultdict
 from dataclasses import replace
 from typing import Annotated
 
@@ -14,6 +15,7 @@ from pixelwire.chips.table import lookup_name
 from pixelwire.errors import BadInput
 from pixelwire.patch.fields import Count, Name, OneOrMore, Table
 from pixelwire.patch.patch import StripPlan
+from pixelwire.patch.props import find_props
 from pixelwire.patch.strips import Order
 from pixelwire.render.patterns import find_pattern, parse_colour
 from pixelwire.render.test_pattern import TestPattern
@@ -35,13 +37,23 @@ class TestRequest(Table):
 
 
 def named_strips(bridge: Bridge, names: list[str] | None) -> list[StripPlan]:
-    """A matrix stands for its strips, and None for all."""
+    """A matrix or a prop stands for its strips, and None for all."""
+    return [plan for plan, _ in _named_runs(bridge, names)]
+
+
+def _named_runs(bridge: Bridge, names: list[str] | None) -> list[tuple[StripPlan, frozenset[int] | None]]:
+    """Each strip with those of its runs that are meant, or None for all of them."""
     if names is None:
-        return list(bridge.patch.strips)
-    members = {matrix.name: matrix.strips for matrix in bridge.patch.matrices}
-    members |= {strip.name: [strip.name] for strip in bridge.patch.strips}
-    strips = dict.fromkeys(strip for name in names for strip in members.get(name, [name]))
-    return [bridge.show.look_of(name).strips[name].plan for name in strips]
+        return [(plan, None) for plan in bridge.patch.strips]
+    runs: defaultdict[str, set[int]] = defaultdict(set)
+    for prop in find_props(bridge.patch, names):
+        for part in prop.parts:
+            runs[part.strip.name].add(part.run)
+    return [
+        (plan, frozenset(own) if len(own) < len(plan.runs) else None)
+        for plan in bridge.patch.strips
+        if (own := runs.get(plan.name))
+    ]
 
 
 async def start(bridge: Bridge, asked: TestRequest) -> None:
@@ -55,9 +67,11 @@ async def start(bridge: Bridge, asked: TestRequest) -> None:
         order=asked.order,
         pixels=asked.pixels,
     )
-    tests = [
-        (plan, replace(test, chip=_chip(bridge, plan, asked))) for plan in named_strips(bridge, asked.strips)
-    ]
+    tests = []
+    for plan, runs in _named_runs(bridge, asked.strips):
+        if runs and asked.pixels:
+            raise BadInput(f'pixels: a length is tried on a whole strip. Name "{plan.name}" and not its prop.')
+        tests.append((plan, replace(test, chip=_chip(bridge, plan, asked), runs=runs)))
     for plan, own in tests:
         bridge.show.start_test(plan.name, own)
         await asyncio.sleep(0)  # Frames go on between one strip and the next.

@@ -11,15 +11,15 @@ from pixelwire.text import printable
 
 
 def explain(
-    strip: Annotated[str, typer.Argument(help="The strip's name.")],
+    strip: Annotated[str, typer.Argument(help="The name of a strip, a prop or a matrix.")],
     pixel: Annotated[
-        int | None, typer.Argument(help="From 1 at the dongle. Default: the whole strip.")
+        int | None, typer.Argument(help="From 1 at the dongle. Default: all of it.")
     ] = None,
     config: ConfigOption = None,
     url: UrlOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Say why a strip or a pixel is dark, and trace it from source to port."""
+    """Say why a strip, a prop or a pixel is dark, and trace it from source to port."""
     answer = Client(url, config).ask("GET", "/api/explain", strip=strip, pixel=pixel)
     if as_json:
         print(json.dumps(answer, indent=2))
@@ -31,4 +31,6 @@ def explain(
             "Light is being sent. If it stays dark, check power, ground, the level shifter and the data wire."
         )
     heading = ("Pixel", f'{answer["pixel"]} of {answer["pixels"]} on strip "{answer["strip"]}"')
+    if prop := answer.get("prop"):
+        heading = ("Pixel", f'{prop["pixel"]} of {prop["pixels"]} in "{prop["name"]}", which is {heading[1]}')
     print(f"\n{format_table(heading, ((step['stage'], step['text']) for step in answer['steps']))}")

@@ -6,29 +6,52 @@ from pixelwire.bridge import Bridge
 from pixelwire.chips.chip import COLOURS, colours_in
 from pixelwire.inputs.packets import TITLES
 from pixelwire.insight.findings.diagnosis import Diagnosis
-from pixelwire.insight.findings.output import virtual_dongle
+from pixelwire.insight.findings.finding import Finding
 from pixelwire.insight.pixel import Pixel, find_pixel
 from pixelwire.insight.status import Json, describe_source
 from pixelwire.patch.assumed import assumed_current
+from pixelwire.patch.props import Prop, find_props
 from pixelwire.render.colour import Shader
 from pixelwire.render.look import Look
 from pixelwire.render.model import light_strip
 from pixelwire.render.strip_look import StripLook
+from pixelwire.show import Show
 from pixelwire.universes.router import Router
 
 Steps = Iterator[tuple[str, str]]  # The stage, and what happens there.
 
 
 def explain(bridge: Bridge, name: str, number: int | None, now: float) -> Json:
-    """Without a pixel, the findings are for the whole strip and the trace is of its first pixel."""
-    look = bridge.show.look_of(name)
-    strip, router = look.strips[name], bridge.show.router
-    pixel = find_pixel(strip.where, 1 if number is None else number)
-    diagnosis = Diagnosis(bridge, now)
-    findings = [
-        *diagnosis.findings(look, strip, None if number is None else pixel),
-        *virtual_dongle(bridge.show, strip),
-    ]
+    """Of a strip, prop or matrix. Without a pixel, the findings are for all, and the trace for pixel 1."""
+    (prop,) = find_props(bridge.patch, [name])
+    plan, on_strip = prop.locate(1 if number is None else number)
+    look = bridge.show.look_of(plan.name)
+    strip, diagnosis = look.strips[plan.name], Diagnosis(bridge, now)
+    pixel = find_pixel(strip.where, on_strip)
+    findings = (
+        _findings(bridge.show, diagnosis, prop) if number is None else diagnosis.findings(look, strip, pixel)
+    )
+    answer = {
+        "findings": [finding.as_json() for finding in findings],
+        **_trace(bridge, look, strip, on_strip, now),
+    }
+    if prop.kind != "strip":
+        answer["prop"] = {"name": name, "pixel": number or 1, "pixels": prop.pixels}
+    return answer
+
+
+def _findings(show: Show, diagnosis: Diagnosis, prop: Prop) -> list[Finding]:
+    """Each kind once, though several strips may have it."""
+    by_code: dict[str, Finding] = {}
+    for name, runs in prop.runs_by_strip().items():
+        look = show.look_of(name)
+        for finding in diagnosis.findings(look, look.strips[name], runs=runs):
+            by_code.setdefault(finding.code, finding)
+    return sorted(by_code.values(), key=lambda finding: finding.gravity)
+
+
+def _trace(bridge: Bridge, look: Look, strip: StripLook, number: int, now: float) -> Json:
+    name, router, pixel = strip.plan.name, bridge.show.router, find_pixel(strip.where, number)
     table = strip.plan.table
     worker = bridge.workers.get(table.dongle)
     wire = b"" if worker and not worker.connected else bytes(look.ports[table.port - 1])
@@ -40,15 +63,16 @@ def explain(bridge: Bridge, name: str, number: int | None, now: float) -> Json:
     if name in look.tests:
         steps.append(("Test", f'the pattern "{look.tests[name].test.pattern}" replaces all of the above'))
     if wire:
-        own, text = _wire(look, strip, number or 1, wire)
+        own, text = _wire(look, strip, number, wire)
         steps.append(("Wire", text))
+    if pixel.run.name:
+        steps.append(("Prop", f'"{pixel.run.name}", on strip "{name}"'))
     device = f" ({worker.driver.dongle.device})" if worker else ""
     steps.append(("Port", f'{table.port} of dongle "{table.dongle}"{device}'))
     return {
         "strip": name,
-        "pixel": number or 1,
+        "pixel": number,
         "pixels": strip.plan.pixels,
-        "findings": [finding._asdict() for finding in findings],
         "slots": [span._asdict() for span in pixel.spans] if pixel.is_fed else [],
         "wire": own.hex(),
         "steps": [{"stage": stage, "text": text} for stage, text in steps],

@@ -4,6 +4,7 @@ from pixelwire.chips.chip import COLOURS
 from pixelwire.config.review import describe_input
 from pixelwire.insight.status import Json
 from pixelwire.patch.patch import StripPlan
+from pixelwire.patch.props import Prop, props_of
 from pixelwire.show import Show
 
 
@@ -24,7 +25,13 @@ def describe_layout(show: Show) -> Json:
             }
             for matrix in show.patch.matrices
         ],
+        "props": [_describe_prop(prop) for prop in props_of(show.patch).values() if prop.kind == "prop"],
     }
+
+
+def _describe_prop(prop: Prop) -> Json:
+    parts = [{"strip": part.strip.name, "first": part.first, "pixels": part.pixels} for part in prop.parts]
+    return {"name": prop.name, "pixels": prop.pixels, "parts": parts}
 
 
 def _describe(plan: StripPlan) -> Json:
@@ -35,7 +42,7 @@ def _describe(plan: StripPlan) -> Json:
         "port": plan.table.port,
         "chip": plan.chip.name,
         "pixels": plan.pixels,
-        "input": ", ".join(inputs) + ", …" * (len(plan.runs) > len(inputs)),
+        "input": "; ".join(inputs) + "; …" * (len(plan.runs) > len(inputs)),
         "runs": _describe_runs(plan),
     }
 

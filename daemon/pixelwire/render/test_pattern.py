@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from pixelwire.chips.chip import Chip
 from pixelwire.mapping.gather import Gather
 from pixelwire.patch.address import Address
@@ -34,6 +36,7 @@ class TestPattern:
     chip: Chip | None = None
     order: str | None = None
     pixels: int | None = None
+    runs: frozenset[int] | None = None  # If only these show it, by index. The others are dark.
 
     def plan(self, strip: StripPlan) -> StripPlan:
         """The strip without its layout, so that a pattern counts LEDs along the wire."""
@@ -71,7 +74,10 @@ class TestPatternLook(StripLook):
         self._store.allocate()
         super().__init__(gather, gather.strips[0])
         self._always_works = True
-        self._white_only = not set("RGB") & set(self.plan.runs[0].order)
+        runs = self.plan.runs
+        lengths = [run.pixels for run in runs]
+        self._lit = np.repeat([test.runs is None or index in test.runs for index in range(len(runs))], lengths)
+        self._white_only = np.repeat([not set("RGB") & set(run.order) for run in runs], lengths)
         self._tries_bits = self.plan.chip.bits != strip.chip.bits
         if self._tries_bits and (full_ma := self.plan.full_ma(self.gains)):
             # The strip may read each byte as a level of its own, and under any of the gains.
@@ -84,13 +90,10 @@ class TestPatternLook(StripLook):
         )
 
     def prepare(self, now: float) -> None:
-        test, count = self.test, self.plan.pixels
+        test, pixels = self.test, solid(self.plan.pixels, 0, BLACK)
         if now < test.until:
-            pixels = PATTERNS[test.pattern](count, now - test.started, test.colour)
-        else:
-            pixels = solid(count, 0, BLACK)
-        if self._white_only:
-            pixels[:, 3] = pixels.max(axis=1)
+            pixels[self._lit] = PATTERNS[test.pattern](int(self._lit.sum()), now - test.started, test.colour)
+        pixels[self._white_only, 3] = pixels[self._white_only].max(axis=1)
         for feed in self._store.feeds.values():
             feed.levels[:] = pixels.ravel()[feed.key.start : feed.key.start + feed.key.size]
         self._gather.latch()

@@ -5,7 +5,7 @@ import { button, el, fill } from "./dom.js";
 import { errorPlace, hint, labelled, openDialog, row } from "./widgets.js";
 
 const PATTERNS = {
-  identify: ["Identify", "The whole strip blinks."],
+  identify: ["Identify", "It blinks."],
   solid: ["Solid", "One colour, to find dead pixels and a sagging supply."],
   chase: ["Chase", "A dot runs away from pixel 1."],
   ruler: ["Ruler", "Every 10th pixel is green, and every 100th red."],

@@ -25,7 +25,7 @@ class PixelGrid extends HTMLElement {
     this.#canvas.addEventListener("click", ({ offsetX, offsetY }) => {
       const cell = Math.floor(offsetY / this.#cellPx) * this.columns + Math.floor(offsetX / this.#cellPx);
       const strip = shape.strips.find(({ cells }) => cells.includes(cell));
-      if (strip) onPick(strip.name, strip.cells.indexOf(cell) + 1);
+      if (strip) onPick(strip.name, strip.cells.indexOf(cell) + 1, cell);
     });
   }
 
@@ -89,10 +89,20 @@ class PixelGrid extends HTMLElement {
 
 customElements.define("pixel-grid", PixelGrid);
 
-/** `onPick` gets a strip's name and a pixel's number, from 1. */
+/** `onPick` gets a strip's name and a pixel's number, from 1, and then the cell. */
 export function stripGrid({ name, pixels }, limits, onPick) {
   const cells = Array.from({ length: pixels }, (_, pixel) => pixel);
   return new PixelGrid({ size: pixels, strips: [{ name, cells }] }, limits, onPick);
+}
+
+/** The cells have holes where a strip's pixels belong to other props. */
+export function propGrid({ pixels, parts }, limits, onPick) {
+  const strips = new Map(parts.map(({ strip }) => [strip, { name: strip, cells: [] }]));
+  let cell = 0;
+  for (const part of parts) {
+    for (let pixel = 0; pixel < part.pixels; pixel++) strips.get(part.strip).cells[part.first + pixel] = cell++;
+  }
+  return new PixelGrid({ size: pixels, strips: [...strips.values()] }, limits, onPick);
 }
 
 export function matrixGrid({ width, height, strips }, limits, onPick) {
