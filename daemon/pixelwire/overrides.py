@@ -70,7 +70,9 @@ async def start(bridge: Bridge, asked: TestRequest) -> None:
     tests = []
     for plan, runs in _named_runs(bridge, asked.strips):
         if runs and asked.pixels:
-            raise BadInput(f'pixels: a length is tried on a whole strip. Name "{plan.name}" and not its prop.')
+            raise BadInput(
+                f'pixels: a length is tried on a whole strip. Name "{plan.name}" and not its prop.'
+            )
         tests.append((plan, replace(test, chip=_chip(bridge, plan, asked), runs=runs)))
     for plan, own in tests:
         bridge.show.start_test(plan.name, own)

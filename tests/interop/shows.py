@@ -7,7 +7,9 @@ from xml.etree.ElementTree import Element, tostring
 import zstandard
 
 from pixelwire.config.load import parse
-from pixelwire.interop.xlights import convert
+from pixelwire.interop.xlights import read_show
+from pixelwire.interop.xlights.notes import Notes
+from pixelwire.interop.xlights.writer import write
 
 
 def element(tag, /, *children, **attributes):
@@ -52,10 +54,15 @@ def save(folder, models, outputs=None):
     return folder
 
 
+def convert(networks, effects, name=None, chip=None, notes=None):
+    notes = notes or Notes()
+    return write(read_show(networks, effects, name, notes), chip, notes)
+
+
 class Import:
     def __init__(self, *models, outputs=None, name=None, chip=None):
-        self.text, notes = convert(*files(models, outputs), name, chip)
-        self.notes = "\n".join(notes)
+        self.text = convert(*files(models, outputs), name, chip, notes := Notes())
+        self.notes = "\n".join(notes.lines())
         self.patch = parse(self.text)
         self.strips = self.patch.strips
         self.runs = [run for strip in self.strips for run in strip.runs]

@@ -6,24 +6,56 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from interop.shows import ddp, files, model, save, universes
+from interop.shows import convert, ddp, files, model, save, universes
+from pixelwire.config.load import load
 from pixelwire.errors import BadInput
-from pixelwire.interop.xlights import MAX_XML_BYTES, convert
+from pixelwire.interop.xlights import MAX_XML_BYTES
+from support.configs import config, strip
 from support.system import pixelwire
 
 NETWORKS, EFFECTS = files([model("Façade")])
 
 
 def test_the_output_passes_check_and_runs_while_notes_go_to_standard_error(tmp_path, start_daemon):
-    save(tmp_path, [model("roof"), model("deer", start=7, port=None)], [ddp(), ddp("shed")])
+    save(
+        tmp_path,
+        [model("roof"), model("deer", start=7, connection={"Protocol": "DMX"})],
+        [ddp(), ddp("shed")],
+    )
     done = pixelwire("import", "xlights", tmp_path, "--controller", "yard", "--chip", "sk6812")
-    assert (done.returncode, done.stderr) == (0, 'Left out, because it has no port in xLights: "deer".\n')
+    assert (done.returncode, done.stderr) == (
+        0,
+        'Left out, because it is on a DMX or other serial port: "deer".\n',
+    )
     assert f"# {done.stderr}" in done.stdout
     (tmp_path / "show.toml").write_text(done.stdout)
     checked = pixelwire("check", tmp_path / "show.toml")
     assert checked.returncode == 0
     assert "sk6812" in checked.stdout
     start_daemon(done.stdout)
+
+
+def test_a_long_list_is_counted_on_the_terminal_and_whole_in_the_file(tmp_path):
+    relays = [model(f"relay{n}", start=7, connection={"Protocol": "DMX"}) for n in range(30)]
+    done = pixelwire("import", "xlights", save(tmp_path, [model(), *relays]))
+    assert '"relay7", and 22 more.' in done.stderr
+    assert '"relay29"' in done.stdout
+
+
+def test_into_updates_a_file_once_and_a_dry_run_not_at_all(tmp_path):
+    before = config(strip("roof", on_loss="fade", chip="sk6812"), strip("desk", port=2))
+    (path := tmp_path / "rig.toml").write_text(before)
+    command = "import", "xlights", save(tmp_path, [model("roof", 40)]), "--into", path
+    dry = pixelwire(*command, "--dry-run").stdout
+    assert 'Changed "roof", on d port 1\n  Pixels: 1 → 40\n' in dry
+    assert 'Not in the show, and kept: strip "desk"' in dry
+    assert path.read_text() == before
+    assert pixelwire(*command).returncode == 0
+    assert [(each.pixels, each.table.on_loss) for each in load(path).strips] == [(40, "fade"), (1, "hold")]
+    assert "nothing was written" in pixelwire(*command).stdout
+    assert (tmp_path / "rig.toml.bak").read_text() == before
+    assert pixelwire(*command, "--remove-others").returncode == 0
+    assert [each.name for each in load(path).strips] == ["roof"]
 
 
 def test_several_controllers_are_listed(tmp_path):
@@ -76,7 +108,7 @@ def test_a_bad_file_is_named_with_the_cause(make, message, monkeypatch):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 def test_a_file_saved_again_by_an_editor_gives_the_same(encoding):
     saved = EFFECTS.decode().replace("\n", "\r\n").encode(encoding)
-    assert 'name = "Façade"' in convert(NETWORKS, saved, None, None).text
+    assert 'name = "Façade"' in convert(NETWORKS, saved)
 
 
 ODD = st.sampled_from(
@@ -98,4 +130,4 @@ PORT_KEYS = "Port Brightness gamma nullNodes endNullNodes groupCount ZigZag Reve
 def test_odd_values_give_a_configuration_or_a_message(kind, start, shape, connection, sizes):
     odd = model("odd", 5, start, connection=connection, DisplayAs=kind, **shape)
     with contextlib.suppress(BadInput):
-        assert "[[strip]]" in convert(*files([odd], [universes("yard", {1: 6} | sizes)]), None, None).text
+        assert "[[strip]]" in convert(*files([odd], [universes("yard", {1: 6} | sizes)]), None, None)

@@ -2,9 +2,9 @@
 
 import pytest
 
-from interop.shows import Import, controller, ddp, files, model, network
+from interop.shows import Import, controller, convert, ddp, files, model, network
 from pixelwire.errors import BadInput
-from pixelwire.interop.xlights import MAX_NETWORKS_BYTES, convert
+from pixelwire.interop.xlights import MAX_NETWORKS_BYTES
 
 NETWORKS, EFFECTS = files([model()])
 MIB = 2**20

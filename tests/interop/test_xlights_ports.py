@@ -1,5 +1,7 @@
 """An imported configuration puts on each wire what the controller would, given what xLights sends."""
 
+import re
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -206,19 +208,17 @@ def test_a_port_too_long_for_a_dongle_goes_on_after_the_last():
         ({"connection": {"Protocol": "Virtual Matrix"}}, "panel"),
         ({"connection": {"Protocol": "DMX"}}, "DMX"),
         ({"DisplayAs": "DmxMovingHead"}, "DMX"),
-        ({"connection": {"SmartRemote": 1}}, "smart receiver"),
         ({"connection": {"Protocol": "apa102"}}, "cannot drive apa102"),
-        ({"connection": {"Protocol": None}}, "no protocol"),
-        ({"port": None}, "no port"),
-        ({"port": 0}, "no port"),
+        ({"port": None, "start": 4}, "no port, and its channels are those of a model that has"),
+        ({"port": 10**9}, "limit of 2,048"),
         ({"Controller": "No Controller"}, "no controller"),
-        ({"DisplayAs": "Hologram"}, '"Hologram" is unknown'),
-        ({"StringType": "XYZ Nodes"}, '"XYZ Nodes" is unknown'),
+        ({"DisplayAs": "Hologram"}, 'type is unknown: "lost" (Hologram)'),
+        ({"StringType": "XYZ Nodes"}, 'type is unknown: "lost" (XYZ Nodes)'),
         ({"DisplayAs": "Custom"}, "no nodes"),
         ({"start": ">gone:1"}, "leads nowhere"),
         ({"start": "#9:1"}, "leads nowhere"),
         ({"start": 200_000}, "past those of every controller"),
-        ({"start": 4, "port": 1}, 'overlaps "kept"'),
+        ({"start": 4, "port": 1}, 'overlaps another model: "lost" (kept)'),
         ({"parm1": 10**9}, "limit of 10,000 strings"),
         ({"nodes": 10**7}, "limit of 1,000,000 pixels"),
     ],
@@ -228,7 +228,91 @@ def test_what_cannot_be_carried_over_is_named(keys, reason):
     assert [strip.name for strip in imported.strips] == ["kept"]
     (line,) = (line for line in imported.notes.splitlines() if line.startswith("Left out"))
     assert reason in line
-    assert line.endswith(': "lost".')
+    assert ': "lost"' in line
+
+
+def test_what_is_left_out_for_one_reason_is_one_note():
+    lost = [model(f"m{n}", start=f">gone {n}:1") for n in range(3)]
+    (line,) = (line for line in Import(model(), *lost).notes.splitlines() if line.startswith("Left out"))
+    assert line.endswith('"m0" (>gone 0:1), "m1" (>gone 1:1), "m2" (>gone 2:1).')
+
+
+def places(imported):
+    """Each port's models, with ports counted through the dongles."""
+    return {
+        (int(strip.table.dongle[-1]) - 1) * 8 + strip.table.port: [
+            run.name or strip.name for run in strip.runs
+        ]
+        for strip in imported.strips
+    }
+
+
+def test_models_without_a_port_get_ports_in_channel_order_with_a_note():
+    loose = {"port": None, "connection": {"Protocol": None}}
+    imported = Import(model("b", 1, 4, parm1=2, **loose), model("a", 1, **loose), model("twin", 1, **loose))
+    assert places(imported) == {1: ["a"], 2: ["b string 1"], 3: ["b string 2"]}
+    assert wires(imported, range(1, 10)) == [[1, 2, 3], [4, 5, 6], [7, 8, 9]]
+    assert 'Check the wiring of: "a", "b string 1", "b string 2".' in imported.notes
+    assert 'overlaps another model: "twin" (a)' in imported.notes
+
+
+def test_a_model_without_a_port_goes_after_the_last_port_and_is_no_gap_in_another():
+    imported = Import(model("a", 1, 1, 3), model("loose", 1, 4, 0), model("b", 1, 7, 3))
+    assert places(imported) == {3: ["a", "b"], 4: ["loose"]}
+
+
+def test_each_output_of_a_smart_receiver_gets_a_port():
+    behind = [("a1", 1, 1), ("a1 too", 1, 1), ("b1", 1, 2), ("c1", 1, 3), ("a2", 2, 1)]
+    imported = Import(
+        *(
+            model(name, 1, 1 + 3 * index, port, {"SmartRemote": receiver})
+            for index, (name, port, receiver) in enumerate(behind)
+        )
+    )
+    assert places(imported) == {1: ["a1", "a1 too"], 2: ["a2"], 3: ["b1"], 4: ["c1"]}
+    assert "# xLights port 1, receiver C\n" in imported.text
+
+
+# By xLights' ControllerConnection::GetPortSR, for seven strings from port 3 of receiver A.
+@pytest.mark.parametrize(
+    ("cascade", "sockets"),
+    [
+        ({}, "3A 4A 5A 6A 7A 8A 9A"),
+        ({"SRMaxCascade": 2}, "3A 4A 1B 2B 3B 4B 5A"),
+        ({"SRMaxCascade": 3, "SRCascadeOnPort": "TRUE"}, "3A 3B 3C 4A 4B 4C 5A"),
+    ],
+)
+def test_strings_cascade_over_smart_receivers(cascade, sockets):
+    text = Import(model(parm1=7, port=3, connection={"SmartRemote": 1} | cascade)).text
+    found = re.findall(r'# xLights port (\d), receiver (.)\n.*\nname = "m string (\d)"', text)
+    assert [port + letter for port, letter, _ in sorted(found, key=lambda each: each[2])] == sockets.split()
+
+
+def test_smart_ts_put_several_strings_on_a_port():
+    imported = Import(model(nodes=1, parm1=4, connection={"ts": 2}))
+    assert wires(imported, range(1, 13)) == [list(range(1, 7)), list(range(7, 13))]
+
+
+@pytest.mark.parametrize("vendor", ["Advatek", "HolidayCoro", "ESPixelStick"])
+def test_the_first_models_colours_hold_for_the_port_where_the_controller_has_one_set(vendor):
+    first = model("a", 1, connection={"colorOrder": "GRB", "brightness": 20})
+    imported = Import(first, model("b", 1, 4, connection={"brightness": 90}), outputs=[ddp(Vendor=vendor)])
+    assert wires(imported, [10, 20, 30, 40, 50, 60]) == [[4, 2, 6, 10, 8, 12]]
+    assert 'first model hold for: "b"' in imported.notes
+
+
+@pytest.mark.parametrize(
+    ("first", "nodes"),
+    [
+        ({}, [1, 2, 3, 4, 5, 6]),
+        ({"Reverse": 1, "nullNodes": 1, "endNullNodes": 2}, [0, 6, 5, 4, 3, 2, 1, 0, 0]),
+        ({"ZigZag": 2}, [1, 2, 4, 3, 5, 6]),
+    ],
+)
+def test_the_first_models_layout_is_that_of_the_whole_port(first, nodes):
+    models = model("a", 3, connection=first), model("b", 3, 10, connection={"Reverse": 1, "nullNodes": 5})
+    imported = Import(*models, outputs=[ddp(Vendor="Advatek")])
+    assert wires(imported, sorted([*range(1, 7)] * 3)) == [[node for node in nodes for _ in "RGB"]]
 
 
 def test_other_controllers_models_are_neither_imported_nor_mentioned():
@@ -238,8 +322,8 @@ def test_other_controllers_models_are_neither_imported_nor_mentioned():
 
 
 def test_a_controller_with_nothing_to_import_says_why():
-    with pytest.raises(BadInput, match=r'(?s)nothing to import.*no port in xLights: "m"'):
-        Import(model(port=None))
+    with pytest.raises(BadInput, match=r'(?s)nothing to import.*serial port: "m"'):
+        Import(model(connection={"Protocol": "DMX"}))
 
 
 def test_a_controller_on_another_protocol_is_told_to_use_ddp():

@@ -1,5 +1,7 @@
 """What the import by upload refuses. The browser's tests take it from preview to applying."""
 
+from functools import partial
+
 from support.web_show import upload
 
 
@@ -18,10 +20,28 @@ def test_an_import_does_not_overwrite_a_newer_edit(serve):
     assert served.path.read_text() == before
 
 
+def test_a_preview_has_no_password_and_an_import_that_changes_nothing_saves_nothing(serve):
+    served = serve(password="open sesame")
+    served.ask = partial(with_password, served.ask)
+    preview = upload(served, controller=b"Porch")
+    assert (preview.json["changes_file"], "sesame" in preview.text) == (True, False)
+    before = served.path.read_text()
+    revision = served.get("/api/config")["revision"]
+    for _ in range(2):
+        revision = upload(served, f"revision={revision}", controller=b"Porch").json["revision"]
+    assert "Gutter" in served.path.read_text()
+    assert served.path.with_suffix(".toml.bak").read_text() == before
+
+
+def with_password(ask, method, path, body=None, headers=None):
+    return ask(method, path, body, {"Authorization": "Bearer open sesame"} | (headers or {}))
+
+
 def test_a_form_that_is_not_ours_is_refused(serve):
     served = serve()
     assert served.ask("POST", "/api/import/xlights", {}).status == 400
     assert upload(served, other=b"x").status == 400
+    assert upload(served, others=b"x").status == 400
     assert upload(served, controller=b"x" * 1025).status == 413
 
 

@@ -12,9 +12,7 @@ from pixelwire.text import printable
 
 def explain(
     strip: Annotated[str, typer.Argument(help="The name of a strip, a prop or a matrix.")],
-    pixel: Annotated[
-        int | None, typer.Argument(help="From 1 at the dongle. Default: all of it.")
-    ] = None,
+    pixel: Annotated[int | None, typer.Argument(help="From 1 at the dongle. Default: all of it.")] = None,
     config: ConfigOption = None,
     url: UrlOption = None,
     as_json: JsonOption = False,

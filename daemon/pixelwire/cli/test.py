@@ -17,7 +17,9 @@ class Switch(StrEnum):
 
 
 def test(
-    strips: Annotated[list[str] | None, typer.Argument(help="Strips, props or matrices. Default: all.")] = None,
+    strips: Annotated[
+        list[str] | None, typer.Argument(help="Strips, props or matrices. Default: all.")
+    ] = None,
     pattern: Annotated[
         str | None,
         typer.Option(help="solid, chase, rainbow, identify, ruler, order or bits. Default: identify."),

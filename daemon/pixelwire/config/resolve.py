@@ -22,7 +22,7 @@ from pixelwire.config.runs import (
     require_length,
     resolve_runs,
 )
-from pixelwire.config.validate import validate
+from pixelwire.config.validate import misplaced, validate
 from pixelwire.outputs.drivers import DRIVERS
 from pixelwire.patch.dongle import VIRTUAL, Dongle
 from pixelwire.patch.fields import MAX_ITEMS, MAX_PIXELS, MAX_TABLES, MAX_UNIVERSES, SLOTS, Table
@@ -91,7 +91,7 @@ class Resolver:
     def _tables(self) -> _Tables:
         for key in self._raw:
             if key not in (known := (*_SINGLE, *MAX_TABLES)):
-                self._report((key,), partial(_with_advice, "unknown key.", key, known))
+                self._report((key,), misplaced(key) or partial(_with_advice, "unknown key.", key, known))
         dongles, supplies = self._many("dongle", Dongle), self._many("supply", Supply)
         matrices, strips = self._many("matrix", Matrix), self._many("strip", Strip)
         for index, chip in self._many("chip", CustomChip).items():

@@ -63,7 +63,7 @@ def props_of(patch: Patch) -> dict[str, Prop]:
                 segments[run.name].append(part)
     models: defaultdict[str, list[Part]] = defaultdict(list)
     for string in sorted(filter(None, map(_STRING.fullmatch, segments | strips)), key=lambda s: int(s[2])):
-        models[string[1]] += (segments.get(string[0]) or strips[string[0]])
+        models[string[1]] += segments.get(string[0]) or strips[string[0]]
     props = {name: Prop(name, "prop", parts) for name, parts in (models | segments).items()}
     for matrix in patch.matrices:
         props[matrix.name] = Prop(matrix.name, "matrix", [strips[name][0] for name in matrix.strips])

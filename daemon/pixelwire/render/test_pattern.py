@@ -76,7 +76,9 @@ class TestPatternLook(StripLook):
         self._always_works = True
         runs = self.plan.runs
         lengths = [run.pixels for run in runs]
-        self._lit = np.repeat([test.runs is None or index in test.runs for index in range(len(runs))], lengths)
+        self._lit = np.repeat(
+            [test.runs is None or index in test.runs for index in range(len(runs))], lengths
+        )
         self._white_only = np.repeat([not set("RGB") & set(run.order) for run in runs], lengths)
         self._tries_bits = self.plan.chip.bits != strip.chip.bits
         if self._tries_bits and (full_ma := self.plan.full_ma(self.gains)):

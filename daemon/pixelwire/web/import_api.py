@@ -1,6 +1,7 @@
 """The route that imports an xLights show."""
 
 import asyncio
+from urllib.parse import quote
 
 from aiohttp import web
 
@@ -24,15 +25,19 @@ class ImportApi:
         upload, editing = await import_late("web.upload"), await import_late("config.edit.editing")
         if self._importing.locked():
             raise web.HTTPServiceUnavailable(text="Another import is under way. Try again in a moment.")
+        revision = request.query.get("revision", "")
+        path = editing.file_of(self._bridge.patch) if revision else self._bridge.patch.path
         try:
             async with self._importing, asyncio.timeout(_UPLOAD_S):
-                result = await upload.convert(request)
+                result = await upload.convert(request, path, quote(revision[:100]))
         except TimeoutError:
             raise web.HTTPRequestTimeout(text=f"The import took more than {_UPLOAD_S:.0f} s.") from None
-        if result["text"] is None:
-            return web.json_response(result)
+        text = result.pop("file", None)
+        if not revision or result["text"] is None:
+            return web.json_response(result | {"changes_file": text is not None})
+        if text is None:
+            return web.json_response({"revision": revision})
         async with self._config.editing:
-            if revision := request.query.get("revision"):
-                saved = await asyncio.to_thread(editing.replace, self._bridge.patch, revision, result["text"])
-                return await self._config.apply(request, saved)
-            return web.json_response(result | await asyncio.to_thread(editing.summarise, result["text"]))
+            return await self._config.apply(
+                request, await asyncio.to_thread(editing.save_text, path, revision, text)
+            )

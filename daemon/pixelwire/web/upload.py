@@ -9,6 +9,7 @@ import contextlib
 import json
 import sys
 from collections.abc import AsyncIterator
+from pathlib import Path
 from typing import Any, cast
 
 from aiohttp import BodyPartReader, MultipartReader, StreamReader, web
@@ -18,7 +19,13 @@ from pixelwire.errors import BadInput, Failure
 from pixelwire.insight.status import Json
 from pixelwire.interop.xlights import MAX_NETWORKS_BYTES, MAX_XML_BYTES
 
-_LIMITS = {"networks": MAX_NETWORKS_BYTES, "effects": MAX_XML_BYTES, "controller": 1024, "chip": 1024}
+_LIMITS = {
+    "networks": MAX_NETWORKS_BYTES,
+    "effects": MAX_XML_BYTES,
+    "controller": 1024,
+    "chip": 1024,
+    "others": 1024,
+}
 _CHUNK_BYTES = 2**16
 _MAX_FORM_LINES = 200  # Around the fields.
 _USAGE = f"send a multipart form with each of these fields once at most: {', '.join(_LIMITS)}."
@@ -41,9 +48,9 @@ class _FewLines:
         return await self._body.readline(**limits)
 
 
-async def convert(request: web.Request) -> Json:
+async def convert(request: web.Request, path: Path | None, revision: str) -> Json:
     child = await asyncio.create_subprocess_exec(
-        *(sys.executable, "-P", "-m", "pixelwire.web.convert"),
+        *(sys.executable, "-P", "-m", "pixelwire.web.convert", path or "", revision),
         stdin=asyncio.subprocess.PIPE,
         stdout=asyncio.subprocess.PIPE,
     )
@@ -62,7 +69,7 @@ async def convert(request: web.Request) -> Json:
         raise Failure("the import has failed. Try `pixelwire import xlights` on the show's folder.")
     result: Json = json.loads(output)
     if "error" in result:
-        raise BadInput(result["error"])
+        raise (BadInput if result["is_bad_input"] else Failure)(result["error"])
     return result
 
 

@@ -11,11 +11,10 @@ from pixelwire.config.edit import addresses, saving
 from pixelwire.config.edit.changes import INPUTS, EditRequest
 from pixelwire.config.edit.confine import ConfinedMaps, forbidden_devices, is_serial_port
 from pixelwire.config.edit.differences import differences, plain
-from pixelwire.config.edit.rewrite import add_defaults, rewrite
+from pixelwire.config.edit.rewrite import rewrite
 from pixelwire.config.edit.tables import Keys, apply_changes, table_in, tables_in
-from pixelwire.config.load import check_tables, embedded, error_in_tables, parse, read_tables
+from pixelwire.config.load import check_tables, embedded, error_in_tables, read_tables
 from pixelwire.config.problems import ConfigError
-from pixelwire.config.review import describe_input
 from pixelwire.errors import BadInput, Failure
 from pixelwire.outputs.drivers import DRIVERS
 from pixelwire.outputs.ports import list_all
@@ -36,8 +35,6 @@ _MODELS: dict[str, type[Table]] = {
     "artnet": Artnet,
     "ddp": Ddp,
 }
-# These say where the bridge listens, which a show file knows nothing of.
-_LISTENING = {"bind", "port", "senders", "multicast", "ipv6"}
 
 
 def describe(patch: Patch) -> dict[str, Any]:
@@ -106,34 +103,6 @@ def save_text(path: Path, revision: str, text: str) -> str:
     """Replaces the whole file, within the limits of an edit. Returns the new revision."""
     check(path, _tables(saving.read_unchanged(path, revision), path), read_tables(text, path))
     return saving.save(path, revision, text)
-
-
-def replace(patch: Patch, revision: str, text: str) -> str:
-    """Puts an imported show in the file's place. The page and the inputs stay where they are."""
-    path = file_of(patch)
-    for name in ("sacn", "artnet", "ddp"):
-        text = add_defaults(
-            text, name, getattr(patch, name).model_dump(include=_LISTENING, exclude_unset=True)
-        )
-    text = add_defaults(text, "web", patch.web.model_dump(exclude_unset=True))
-    check(path, {}, read_tables(text, path))
-    return saving.save(path, revision, text)
-
-
-def summarise(text: str) -> dict[str, Any]:
-    return {
-        "strips": [
-            {
-                "name": strip.name,
-                "dongle": strip.table.dongle,
-                "port": strip.table.port,
-                "chip": strip.chip.name,
-                "pixels": strip.pixels,
-                "input": describe_input(strip.runs[0]) + ", …" * (len(strip.runs) > 1),
-            }
-            for strip in parse(text).strips
-        ]
-    }
 
 
 def file_of(patch: Patch) -> Path:

@@ -12,7 +12,6 @@ import tomlkit
 from tomlkit.items import AoT, Array
 
 from pixelwire.config.edit.tables import Edit, Keys, are_tables
-from pixelwire.config.load import read_tables
 from pixelwire.config.outline import key_lines
 from pixelwire.errors import BadInput
 from pixelwire.patch.fields import MAX_ITEMS, MAX_SEGMENTS
@@ -51,16 +50,6 @@ def _check_size(value: object) -> None:
         raise BadInput("a change has more keys or items than any table can hold.")
     for each in inner:
         _check_size(each)
-
-
-def add_defaults(text: str, name: str, keys: Keys) -> str:
-    """Gives a table such as [sacn] those of the keys that it lacks."""
-    own = read_tables(text).get(name)
-    missing = {key: value for key, value in keys.items() if key not in (own or {})}
-    if own is None:
-        return f"{text.rstrip()}\n\n{tomlkit.dumps({name: missing})}" if missing else text
-    lines, header = text.split("\n"), key_lines(text)[name,]
-    return "\n".join([*lines[:header], *tomlkit.dumps(missing).split("\n")[:-1], *lines[header:]])
 
 
 def _edit_single(text: str, kind: str, keys: Keys | None) -> str:

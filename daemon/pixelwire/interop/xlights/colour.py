@@ -12,8 +12,8 @@ from pixelwire.chips.chip import COLOURS, Chip
 from pixelwire.chips.table import CHIPS, lookup_name
 from pixelwire.errors import BadInput
 from pixelwire.interop.xlights.notes import Notes
-from pixelwire.interop.xlights.ports import String
 from pixelwire.interop.xlights.protocols import is_any_chip, named_chip
+from pixelwire.interop.xlights.wiring import String
 from pixelwire.text import suggest
 
 _PLAIN_CHIPS = {3: "ws2811", 4: "ws2814", 5: "ws2805"}  # By colours: one timing, and no reordering.
@@ -30,7 +30,10 @@ def find_chip(name: str) -> Chip:
     raise BadInput(f'unknown chip "{name[:100]}". {advice}')
 
 
-def choose_chips(ports: Mapping[int, list[String]], asked: Chip | None, notes: Notes) -> dict[int, Chip]:
+def choose_chips(
+    ports: Mapping[int, list[String]], asked: Chip | None, present: Mapping[int, Chip], notes: Notes
+) -> dict[int, Chip]:
+    """The chip that xLights names; or else the one asked for; or else the one that is on the port."""
     widths = {
         port: next((string.node.width for string in strings if string.node.order), 3)
         for port, strings in ports.items()
@@ -38,11 +41,13 @@ def choose_chips(ports: Mapping[int, list[String]], asked: Chip | None, notes: N
     chips = {}
     for port, (first, *_) in ports.items():
         named, width = named_chip(first.protocol), widths[port]
-        chip = named or asked or CHIPS[_PLAIN_CHIPS[width]]
+        chip = named or asked or present.get(port) or CHIPS[_PLAIN_CHIPS[width]]
         if width == 4:
             chip = CHIPS.get(lookup_name(f"{chip.name}-rgbw"), chip)
         # An RGBW chip can show RGB models. But beside RGBW models, it was meant for those.
-        meant_for_others = not named and len(chip.order) != width and len(chip.order) in widths.values()
+        meant_for_others = (
+            asked and not named and len(chip.order) != width and len(chip.order) in widths.values()
+        )
         if len(chip.order) < width or meant_for_others:
             misfit, chip = chip, CHIPS[_PLAIN_CHIPS[width]]
             notes.add(
@@ -54,8 +59,8 @@ def choose_chips(ports: Mapping[int, list[String]], asked: Chip | None, notes: N
     return chips
 
 
-def wire_order(string: String, chip: Chip, notes: Notes) -> str:
-    """For a string whose nodes are pixels of this chip."""
+def wire_order(string: String, chip: Chip, notes: Notes) -> str | None:
+    """For a string whose nodes are pixels of this chip. None if the show gives no order."""
     sent, natural = string.node.order, COLOURS[: string.node.width]
     asked = (string.colour_order or "").replace("WW", "WC")
     if asked and set(asked) != set(COLOURS[: max(len(asked), 3)]):
@@ -64,10 +69,10 @@ def wire_order(string: String, chip: Chip, notes: Notes) -> str:
     if not asked and sent == natural:
         if chip.name in _PLAIN_CHIPS.values():
             notes.add(
-                f"Where xLights gives no colour order, it is {chip.order}. "
+                f"Where neither xLights nor the strip gives a colour order, it is {chip.order}. "
                 "If colours come out swapped, name the chip or set order"
             )
-        return chip.order
+        return None
     if asked and not natural.startswith(asked) and sent != natural:
         notes.add(
             "The string type and the port both reorder colours. Both are kept, as in xLights, for",

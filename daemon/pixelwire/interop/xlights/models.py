@@ -31,6 +31,7 @@ class Model:
     one_port: bool = False
     channels: range = range(0)  # From the first to the last of all strings.
     problem: str = ""
+    detail: str = ""  # The value that the problem is with.
 
     @property
     def controller(self) -> str:
@@ -50,7 +51,7 @@ def read_models(data: Xml, networks: Networks) -> list[Model]:
                 raise past_limit(EFFECTS_FILE, f"{MAX_SHOW_STRINGS:,} strings")
             _place(model, nodes, by_name, networks)
         except Unusable as problem:
-            model.problem = str(problem)
+            model.problem, model.detail = problem.reason, problem.detail
     return models
 
 
@@ -111,7 +112,7 @@ def _channel(spelling: str, by_name: dict[str, Model], networks: Networks) -> in
         head, tail = [tail], "1"
     base, offset = _base(head, by_name, networks), to_integer(tail)
     if base is None or offset is None or base + offset - 1 < 1:
-        raise Unusable(f'the start channel "{spelling}" leads nowhere')
+        raise Unusable("its start channel leads nowhere", spelling)
     return base + offset - 1
 
 

@@ -38,6 +38,7 @@ class Controller:
     name: str
     vendor: str = ""
     active: bool = True
+    has_full_control: bool = False  # If so, what a model leaves open is reset, and not left as it is.
     brightness: int = 100  # In percent. This and gamma are for models without their own.
     gamma: float = 1.0
     outputs: list[Output] = field(default_factory=list)
@@ -123,6 +124,7 @@ def _controller(element: Element) -> Controller:
         active=text(element, "ActiveState", "Active") not in ("Inactive", "0"),
     )
     if flag(element, "FullxLightsControl"):
+        controller.has_full_control = True
         controller.brightness = integer(element, "DefaultBrightnessUnderFullControl", default=100)
         controller.gamma = decimal(element, "DefaultGammaUnderFullControl") or 1.0
     return controller

@@ -1,11 +1,20 @@
 """What the user should know about an import."""
 
 from collections import defaultdict
+from itertools import islice
+from typing import NamedTuple
 
 from pixelwire.text import first_few
 
+FEW_NAMES = 8  # In a note on a terminal.
 _MAX_NAMES = 1000  # In a note.
 _MAX_NOTES = 200
+
+
+class Note(NamedTuple):
+    remark: str
+    names: list[str]  # The first ones, each in quotes.
+    total: int
 
 
 class Notes:
@@ -15,15 +24,20 @@ class Notes:
         self._names: defaultdict[str, dict[str, None]] = defaultdict(dict)
 
     def add(self, remark: str, *names: str) -> None:
-        self._names[remark].update(dict.fromkeys(names))
+        self._names[remark].update(dict.fromkeys(f'"{name}"' for name in names))
 
-    def leave_out(self, name: str, reason: str) -> None:
-        self.add(f"Left out, because {reason}", name)
+    def leave_out(self, name: str, reason: str, detail: str = "") -> None:
+        self._names[f"Left out, because {reason}"][f'"{name}" ({detail})' if detail else f'"{name}"'] = None
 
-    def lines(self) -> list[str]:
-        lines = [_line(remark, [f'"{name}"' for name in names]) for remark, names in self._names.items()]
+    def groups(self) -> list[Note]:
+        return [
+            Note(remark, list(islice(names, _MAX_NAMES)), len(names))
+            for remark, names in islice(self._names.items(), _MAX_NOTES)
+        ]
+
+    def lines(self, most_names: int = _MAX_NAMES) -> list[str]:
+        lines = [
+            f"{remark}: {', '.join(first_few(names, most_names))}." if names else f"{remark}."
+            for remark, names in self._names.items()
+        ]
         return first_few(lines, _MAX_NOTES)
-
-
-def _line(remark: str, names: list[str]) -> str:
-    return f"{remark}: {', '.join(first_few(names, _MAX_NAMES))}." if names else f"{remark}."

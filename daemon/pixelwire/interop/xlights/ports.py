@@ -2,63 +2,69 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from pixelwire.interop.stretches import Stretches
 from pixelwire.interop.xlights.document import decimal, flag, integer, text, to_integer
+from pixelwire.interop.xlights.makes import as_played
 from pixelwire.interop.xlights.models import Model
 from pixelwire.interop.xlights.networks import Controller, Networks
 from pixelwire.interop.xlights.notes import Notes
 from pixelwire.interop.xlights.protocols import is_foreign, is_panel, is_serial
-from pixelwire.interop.xlights.shapes import NodeType
+from pixelwire.interop.xlights.wiring import Port, String
+from pixelwire.patch.fields import MAX_TABLES
 
-# Controllers that take each model from its own start channel. The others play a port's channels in one run.
-_SKIP_GAPS = ("falcon", "fpp", "kulplights", "experience lights", "scott hanson", "wally's lights")
-# Controllers on which a model that sets nothing new goes on with the settings of the one before.
-_SHARE_SETTINGS = ("falcon", "wled")
-
-
-@dataclass(frozen=True, kw_only=True)
-class String:
-    """Part of a model, on one port. None is a setting that the model leaves open."""
-
-    name: str
-    channels: range
-    node: NodeType
-    protocol: str
-    colour_order: str | None = None
-    brightness: int | None = None
-    gamma: float | None = None
-    group: int | None = None
-    reverse: bool = False
-    zigzag: int = 0
-    null_start: int = 0
-    null_end: int = 0
+_NAME_LENGTH = 80  # Leaves room for the numbers of a string and a namesake.
+_RECEIVER_PORTS = 4
+_MOST_RECEIVERS = 26  # On one port. They go by letters.
 
 
-def pixel_ports(
-    models: list[Model], networks: Networks, controller: Controller, notes: Notes
-) -> dict[int, list[String]]:
-    """In port order, each with its strings in order along the wire."""
-    ports: defaultdict[int, list[String]] = defaultdict(list)
+class _Socket(NamedTuple):
+    port: int  # From 1.
+    receiver: int  # Its smart receiver, from 1 for A, or 0.
+
+    def __str__(self) -> str:
+        return f"xLights port {self.port}" + f", receiver {chr(ord('A') + self.receiver - 1)}" * (
+            self.receiver > 0
+        )
+
+
+def pixel_ports(models: list[Model], networks: Networks, controller: Controller, notes: Notes) -> list[Port]:
+    """In xLights' order. Then come the models that have no port there, in the order of their channels."""
+    plugged: defaultdict[_Socket | None, list[String]] = defaultdict(list)
     last = next(
         each for each in reversed(networks.controllers.values()) if each.outputs or each is controller
     )
     channels, count = controller.channels, 0
     for model in models:
         if reason := _stray(model, networks, controller, last):
-            notes.leave_out(model.name, reason)
+            notes.leave_out(model.name, reason, model.detail)
         elif any(_overlap(string, channels) for string in model.strings):
-            for port, string in _strings(model, controller, notes):
-                ports[port].append(string)
+            for socket, string in _strings(model, controller, notes):
+                plugged[socket].append(string)
                 controller.check_segments(count := count + 1)
-    taken = Stretches(string.channels for strings in ports.values() for string in strings)
-    for port, strings in ports.items():
-        strings = _without_overlaps(strings, notes)
-        strings = _with_gaps(strings, taken, controller, notes)
-        ports[port] = _share_settings(strings, notes) if controller.vendor in _SHARE_SETTINGS else strings
-    return dict(sorted(ports.items()))
+    sockets = sorted(filter(None, plugged))
+    taken = Stretches(string.channels for socket in sockets for string in plugged[socket])
+    loose = _loose(plugged[None], taken, notes)
+    taken = Stretches([*taken.joined, *(string.channels for string in loose)])
+    ports: list[Port] = []
+    for before, socket in zip([None, *sockets], sockets, strict=False):
+        strings = as_played(_without_overlaps(plugged[socket], notes), taken, controller, notes)
+        # A dongle cannot drive receivers, so only the first one on a port can have that port's number.
+        ports.append(
+            Port(None if before and before.port == socket.port else socket.port, str(socket), strings)
+        )
+    return ports + [Port(None, "No port in xLights", [string]) for string in loose]
+
+
+def _loose(strings: list[String], taken: Stretches, notes: Notes) -> list[String]:
+    """Of the strings without a port, those that need one. The others are second views of the same pixels."""
+    for string in strings:
+        if taken.within(string.channels):
+            notes.leave_out(string.name, "it has no port, and its channels are those of a model that has")
+    return _without_overlaps([string for string in strings if not taken.within(string.channels)], notes)
 
 
 def _overlap(one: range, other: range) -> bool:
@@ -93,39 +99,25 @@ def _obstacle(model: Model, connection: Element) -> str:
         return "it is a panel or a screen"
     if is_serial(protocol) or text(model.element, "DisplayAs").startswith("Dmx"):
         return "it is on a DMX or other serial port"
-    if integer(connection, "Port") < 1:
-        return "it has no port in xLights"
-    if not protocol:
-        return "its port has no protocol in xLights"
-    if integer(connection, "SmartRemote") > 0 or integer(connection, "ts") > 1:
-        return "it is behind a smart receiver"
+    if integer(connection, "Port") > MAX_TABLES["strip"]:
+        return f"its port is past the limit of {MAX_TABLES['strip']:,}"
     if is_foreign(protocol):
         return f"a dongle cannot drive {protocol} pixels"
     return ""
 
 
-def _strings(model: Model, controller: Controller, notes: Notes) -> Iterator[tuple[int, String]]:
+def _strings(model: Model, controller: Controller, notes: Notes) -> Iterator[tuple[_Socket | None, String]]:
     connection = _connection(model)
     if reason := _obstacle(model, connection):
         notes.leave_out(model.name, reason)
         return
-    first_port = integer(connection, "Port")
-    whole = String(
-        name=model.name,
-        channels=model.channels,
-        node=model.node,
-        protocol=text(connection, "Protocol"),
-        colour_order=text(connection, "colorOrder").upper() or None,
-        brightness=to_integer(text(connection, "Brightness", "brightness")),
-        gamma=decimal(connection, "gamma") or None,
-        group=to_integer(text(connection, "groupCount")),
-        reverse=flag(connection, "Reverse", "reverse"),
-        zigzag=max(integer(connection, "ZigZag", "zigZag"), 0),
-        null_start=max(integer(connection, "nullNodes"), 0),
-        null_end=max(integer(connection, "endNullNodes"), 0),
-    )
-    for index, channels in enumerate(model.strings):
-        name = f"{model.name} string {index + 1}" if len(model.strings) > 1 else model.name
+    whole = _settings(model, connection)
+    has_port = integer(connection, "Port") > 0
+    strings = _joined(model.strings, integer(connection, "ts"))
+    if not has_port and model.node.whole_string:  # A port for each node would be far too many.
+        strings = [model.channels]
+    for index, channels in enumerate(strings):
+        name = f"{whole.name} string {index + 1}" if len(strings) > 1 else whole.name
         if not channels:
             notes.leave_out(name, "it has no nodes")
         elif channels.start not in controller.channels:
@@ -133,7 +125,51 @@ def _strings(model: Model, controller: Controller, notes: Notes) -> Iterator[tup
         else:
             if channels.stop > controller.channels.stop:
                 notes.add("The controller has too few channels in xLights to reach the end of", name)
-            yield first_port + (0 if model.one_port else index), replace(whole, name=name, channels=channels)
+            socket = _socket(connection, 0 if model.one_port else index) if has_port else None
+            yield socket, replace(whole, name=name, channels=channels)
+
+
+def _settings(model: Model, connection: Element) -> String:
+    def amount(*keys: str) -> int | None:
+        value = to_integer(text(connection, *keys))
+        return value and max(value, 0)
+
+    return String(
+        name=model.name[:_NAME_LENGTH].strip(),
+        channels=model.channels,
+        node=model.node,
+        protocol=text(connection, "Protocol") or "ws2811",
+        colour_order=text(connection, "colorOrder").upper() or None,
+        brightness=to_integer(text(connection, "Brightness", "brightness")),
+        gamma=decimal(connection, "gamma") or None,
+        group=amount("groupCount"),
+        reverse=flag(connection, "Reverse", "reverse") if text(connection, "Reverse", "reverse") else None,
+        zigzag=amount("ZigZag", "zigZag"),
+        null_start=amount("nullNodes"),
+        null_end=amount("endNullNodes"),
+    )
+
+
+def _joined(strings: list[range], tees: int) -> list[range]:
+    """With smart Ts, that many strings hang on one port."""
+    if tees < 2:
+        return strings
+    groups = (strings[first : first + tees] for first in range(0, len(strings), tees))
+    return [range(group[0].start, group[0].start + sum(map(len, group))) for group in groups]
+
+
+def _socket(connection: Element, string: int) -> _Socket:
+    """Of a model's string, from 0."""
+    port, receiver = integer(connection, "Port"), min(integer(connection, "SmartRemote"), _MOST_RECEIVERS)
+    if receiver < 1:
+        return _Socket(port + string, 0)
+    cascade = min(max(integer(connection, "SRMaxCascade"), 1), _MOST_RECEIVERS - receiver + 1)
+    if flag(connection, "SRCascadeOnPort"):
+        return _Socket(port + string // cascade, receiver + string % cascade)
+    # The strings fill one receiver, then the next of the cascade, and then go on to the next four ports.
+    bank, place = divmod(port - 1, _RECEIVER_PORTS)
+    filled, place = divmod(place + string, _RECEIVER_PORTS)
+    return _Socket((bank + filled // cascade) * _RECEIVER_PORTS + place + 1, receiver + filled % cascade)
 
 
 def _without_overlaps(strings: list[String], notes: Notes) -> list[String]:
@@ -141,41 +177,7 @@ def _without_overlaps(strings: list[String], notes: Notes) -> list[String]:
     kept: list[String] = []
     for string in sorted(strings, key=lambda each: (each.channels.start, -each.channels.stop)):
         if kept and string.channels.start < kept[-1].channels.stop:
-            notes.leave_out(string.name, f'it overlaps "{kept[-1].name}" on the same port')
+            notes.leave_out(string.name, "it overlaps another model", kept[-1].name)
         else:
             kept.append(string)
     return kept
-
-
-def _with_gaps(strings: list[String], taken: Stretches, controller: Controller, notes: Notes) -> list[String]:
-    filled = strings[:1]
-    for string in strings[1:]:
-        before = filled[-1]
-        if gap := range(before.channels.stop, string.channels.start):
-            if controller.vendor in _SKIP_GAPS or len(gap) % before.node.width or taken.within(gap):
-                notes.add("No pixels are counted for the gap in the channels before", string.name)
-            else:
-                notes.add('A segment "gap" counts pixels for the unused channels before', string.name)
-                plain = replace(before, reverse=False, zigzag=0, null_start=0, null_end=0)
-                filled.append(replace(plain, name="gap", channels=gap))
-        filled.append(string)
-    return filled
-
-
-def _share_settings(strings: list[String], notes: Notes) -> list[String]:
-    shared = strings[:1]
-    for string in strings[1:]:
-        before = shared[-1]
-        settings = {key: getattr(before, key) for key in ("colour_order", "brightness", "gamma", "group")}
-        goes_on = (
-            string.channels.start == before.channels.stop
-            and not any(each.reverse or each.zigzag or each.null_end for each in (before, string))
-            and not string.null_start
-            and all(getattr(string, key) in (None, value) for key, value in settings.items())
-        )
-        shared.append(replace(string, **settings) if goes_on else string)
-        if shared[-1] != string:
-            notes.add(
-                "As on this make of controller, the settings of the model before carry on to", string.name
-            )
-    return shared

@@ -10,12 +10,13 @@ from pixelwire.chips.chip import Chip
 from pixelwire.interop.xlights.colour import wire_order
 from pixelwire.interop.xlights.networks import Controller, Output
 from pixelwire.interop.xlights.notes import Notes
-from pixelwire.interop.xlights.ports import String
+from pixelwire.interop.xlights.wiring import String
 from pixelwire.outputs.protocol import MAX_PORT_BYTES
 from pixelwire.patch.address import Address
 from pixelwire.patch.fields import MAX_PIXELS, MAX_SEGMENTS
 
 ONE_CHANNEL = "W"  # The order that passes channels to the wire one by one.
+LAYOUT_KEYS = ("group", "reverse", "zigzag", "null_start", "null_end")
 _FRAMING_BYTES = 8  # The longest gain word.
 
 
@@ -32,6 +33,7 @@ class Segment:
     zigzag: int = 0
     null_start: int = 0
     null_end: int = 0
+    open_keys: frozenset[str] = frozenset()  # The settings that the show says nothing of.
 
     @property
     def pixels(self) -> int:
@@ -85,17 +87,23 @@ def _segment(string: String, chip: Chip, controller: Controller, notes: Notes) -
         notes.add("Brightness is kept within 0 to 100 % and gamma within 0.1 to 10 for", string.name)
     colours = len(chip.order)
     is_pixels = bool(string.node.order) and string.node.width <= colours
+    order = wire_order(string, chip, notes) if is_pixels else ONE_CHANNEL
+    settings = ("brightness", "gamma", *LAYOUT_KEYS) if is_pixels else ("brightness", "gamma")
+    open_keys = {key for key in settings if getattr(string, key) is None and not controller.has_full_control}
     segment = Segment(
         name=string.name,
         channels=string.channels,
-        order=wire_order(string, chip, notes) if is_pixels else ONE_CHANNEL,
+        order=order or chip.order,
         input_order=string.node.order if is_pixels else ONE_CHANNEL,
         brightness=min(max(brightness, 0.0), 1.0),
         gamma=min(max(gamma, 0.1), 10.0),
-        null_start=string.null_start * (1 if is_pixels else colours),
-        null_end=string.null_end * (1 if is_pixels else colours),
+        null_start=(string.null_start or 0) * (1 if is_pixels else colours),
+        null_end=(string.null_end or 0) * (1 if is_pixels else colours),
+        open_keys=frozenset(open_keys if order else open_keys | {"order"}),
     )
-    laid_out = replace(segment, group=max(string.group or 1, 1), reverse=string.reverse, zigzag=string.zigzag)
+    laid_out = replace(
+        segment, group=max(string.group or 1, 1), reverse=bool(string.reverse), zigzag=string.zigzag or 0
+    )
     if is_pixels:
         return laid_out
     if laid_out != segment or string.colour_order not in (None, "RGB"):

@@ -14,6 +14,9 @@ _BATCH_CHARACTERS = 2**16
 class Unusable(Exception):
     """Why a model cannot be placed, as the end of a sentence."""
 
+    def __init__(self, reason: str, detail: str = "") -> None:
+        self.reason, self.detail = reason, detail
+
 
 class Shape(NamedTuple):
     strings: list[range]  # The nodes of each, from 0.
@@ -38,7 +41,7 @@ def node_type(model: Element) -> NodeType:
         order = (match[1] or match[2]).replace("WW", "WC")
         if set(order) == set("RGBWC"[: len(order)]):
             return NodeType(len(order), order, bool(match[2]))
-    raise Unusable(f'the string type "{string_type}" is unknown')
+    raise Unusable("its string type is unknown", string_type)
 
 
 def shape(model: Element, whole_string: bool) -> Shape:
@@ -89,7 +92,7 @@ def _shape(model: Element, kind: str) -> Shape:
             return Shape([range(1)])
     if kind.startswith("Dmx"):
         return Shape([range(parm(1, "DmxChannelCount"))])
-    raise Unusable(f'the model type "{kind}" is unknown')
+    raise Unusable("its model type is unknown", kind)
 
 
 def _each_string(count: int) -> range:

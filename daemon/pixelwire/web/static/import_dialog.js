@@ -3,14 +3,15 @@
 import { ask } from "./api.js";
 import { loadConfig, saveImport } from "./config.js";
 import { button, el, fill } from "./dom.js";
-import { count, errorPlace, hint, labelled, openDialog, say, table } from "./widgets.js";
+import { describeImport } from "./import_preview.js";
+import { errorPlace, hint, labelled, openDialog, say } from "./widgets.js";
 
 export function openImport() {
   const dialog = openDialog("Import from xLights");
   const { element: error, attempt } = errorPlace();
   const [controller, chip, result] = [
     el("select", { name: "controller" }),
-    el("select", { name: "chip" }, el("option", { value: "" }, "As it says")),
+    el("select", { name: "chip" }, el("option", { value: "" }, "Keep each port's chip")),
     el("div", { class: "stack" }),
   ];
   const controllerField = labelled("Controller", controller);
@@ -21,7 +22,7 @@ export function openImport() {
     {
       class: "stack",
       onsubmit: (event) => (event.preventDefault(), attempt(convert)),
-      onchange: () => fill(result),
+      onchange: () => ((removesOthers = false), fill(result)),
     },
     labelled(
       "xlights_networks.xml",
@@ -32,6 +33,7 @@ export function openImport() {
     el("div", {}, el("button", { class: "primary" }, "Preview")),
   );
   let config;
+  let removesOthers = false;
 
   function offerControllers(names) {
     fill(controller, options(names));
@@ -40,7 +42,9 @@ export function openImport() {
 
   async function convert() {
     const fields = new FormData(form);
+    fields.set("others", removesOthers ? "remove" : "keep");
     fill(result, hint("Reading the show…"));
+    config = await loadConfig(); // First, so that a save is refused if the preview is of a newer file.
     const answer = await ask("POST", "import/xlights", { body: fields }).finally(() => fill(result));
     if (answer.text === null) {
       offerControllers(answer.controllers);
@@ -48,21 +52,20 @@ export function openImport() {
       controller.focus();
       return;
     }
-    config = await loadConfig();
     const apply = () => attempt(() => saveImport(config, fields).then(dialog.close));
+    const chooseOthers = (removes) => attempt(() => ((removesOthers = removes), convert()));
     fill(
       result,
-      summary(answer),
-      consequences(config),
-      el("div", {}, button("Replace and apply", apply, { class: "danger" })),
+      describeImport(answer, removesOthers, chooseOthers),
+      answer.changes_file && el("div", { class: "actions" }, button("Update the rig", apply, { class: "primary" })),
     );
-    result.scrollIntoView({ block: "nearest" });
+    result.scrollIntoView({ block: "start" });
   }
 
   offerControllers([]);
   fill(
     dialog.body,
-    hint("Both files are in the show's folder. The preview changes nothing."),
+    hint("Both files are in the show's folder. Your dongles, supplies and settings stay, and the preview changes nothing."),
     form,
     result,
     error,
@@ -74,28 +77,3 @@ export function openImport() {
 }
 
 const options = (names) => names.map((name) => el("option", { value: name }, name));
-
-function summary({ strips, notes, text }) {
-  const pixels = strips.reduce((sum, strip) => sum + strip.pixels, 0);
-  const rows = strips.map((strip) => [
-    strip.name,
-    strip.dongle,
-    strip.port,
-    strip.chip,
-    strip.pixels,
-    strip.input,
-  ]);
-  return [
-    el("h3", {}, `${count(strips.length, "strip")}, ${count(pixels, "pixel")}`),
-    notes.map((note) => say("note", note)),
-    table(["Strip", "Dongle", "Port", "Chip", "Pixels", "Input"], rows),
-    el("details", {}, el("summary", {}, "The new file"), el("pre", { tabindex: 0 }, text)),
-  ];
-}
-
-function consequences(config) {
-  const message =
-    `This replaces the whole patch, which has ${count(config.strip.length, "strip")}, with its dongles and power budgets. ` +
-    "The new dongles are virtual until you give each a device. The old file is kept as a backup.";
-  return say("warning", message);
-}
