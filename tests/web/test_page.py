@@ -65,7 +65,7 @@ def test_the_keyboard_gets_from_a_dark_strip_to_its_cause_and_a_test(page, wired
     served = wired(strip(universe=2))
     served.send(1, [9, 9, 9])
     page.goto(served.url)
-    expect(card(page, "s")).to_contain_text("sends universe 1, which no strip uses")
+    expect(page.get_by_role("region", name="Causes")).to_contain_text("sends universe 1, which no strip uses")
     for label in ("s", "Test", "Ruler"):
         for _ in range(12):
             if page.evaluate("document.activeElement.textContent") != label:
@@ -160,6 +160,7 @@ def test_an_edit_shows_errors_beside_their_fields_and_then_changes_the_dongles_b
     page.get_by_text("Colour", exact=True).click()
     pixels, order = page.get_by_label("Pixels"), page.get_by_label("Order", exact=True)
     pixels.fill("two")
+    order.select_option(label="Another…")
     order.fill("BBR")
     press(page, "Save and apply")
     expect(pixels).to_be_focused()
@@ -184,9 +185,9 @@ def test_tables_and_segments_are_added_and_removed(page, serve):
     press(page, "Save and apply", "Edit strip s")
     page.get_by_label("Supply", exact=True).select_option("p")
     page.locator("summary", has_text="Segments").click()
-    page.get_by_role("button", name="Remove segment").first.click()
+    press(page, "More of segment 1", "Remove segment")
     press(page, "Save and apply", "Edit supply p", "Remove")
-    expect(page.get_by_text('since these need it: strip "s"')).to_be_visible()
+    expect(page.get_by_text('strip "s": Supply: there is no supply "p"')).to_be_visible()
     tables = tomllib.loads(served.path.read_text())
     assert tables["supply"] == [{"name": "p", "amps": 2.5}]
     assert tables["strip"][0] == strip(pixels=None, segment=[{"pixels": 2}], supply="p")

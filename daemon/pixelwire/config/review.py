@@ -14,9 +14,13 @@ _MAX_OVERLAP_NOTES = 20
 
 
 class Overlap(NamedTuple):
-    owners: frozenset[str]  # Strips, segments and matrices, in words.
     strips: frozenset[str]
     message: str
+
+    @property
+    def identity(self) -> object:
+        """What stays the same while the same two strips, or the same segments of one, overlap."""
+        return self.strips if len(self.strips) > 1 else self.message
 
 
 def describe_input(run: Run) -> str:
@@ -117,7 +121,6 @@ def overlaps(patch: Patch) -> Iterator[Overlap]:
             if start < reach and owner != holder and (holder, owner) not in seen:
                 seen.add((holder, owner))
                 yield Overlap(
-                    frozenset((holder, owner)),
                     frozenset(strips_of[holder] | strips_of[owner]),
                     f"{holder} and {owner} overlap from {space} {start}. Both follow the same levels there.",
                 )

@@ -15,11 +15,22 @@ _RGB_WIDTH = 3
 
 
 def in_use(patch: Patch) -> dict[str, dict[str, Any]]:
-    """Where each strip starts, and whether it shares channels."""
+    """Where each strip starts, whether it shares channels, and which strip follows on from it."""
     overlapping = {name for overlap in review.overlaps(patch) for name in overlap.strips}
+    in_matrix = {name for matrix in patch.matrices for name in matrix.strips}
+    starting_at = {
+        _place(strip.runs[0].address): strip.name for strip in patch.strips if strip.name not in in_matrix
+    }
     return {
-        strip.name: _keys(strip.runs[0].address)
-        | {"pixels": strip.pixels, "overlaps": strip.name in overlapping}
+        strip.name: {
+            **_keys(strip.runs[0].address),
+            "pixels": strip.pixels,
+            "overlaps": strip.name in overlapping,
+            "followed": {
+                way: starting_at.get(_place(_start_after(strip.runs, strip, new_universe)))
+                for way, new_universe in (("directly", False), ("in_new_universe", True))
+            },
+        }
         for strip in patch.strips
     }
 
@@ -44,13 +55,21 @@ def follow_on(patch: Patch, asked: FollowOn) -> Iterator[Change]:
         if not runs:
             runs = plan.runs
             continue
-        start = replace(_end(runs), sizes=tuple(plan.table.channels_per_universe or ()))
-        if asked.new_universe and start.universe is not None:
-            start = replace(start, universe=start.universe + 1, channel=1)
-        start = _first_slot(start, plan.runs[0].input_width)
+        start = _start_after(runs, plan, asked.new_universe)
         runs = list(_moved(plan, start))
         segments = [dict.fromkeys(Location.model_fields) for _ in plan.table.segment]
         yield Change(table="strip", name=plan.name, set={**_keys(start), "segment": segments})
+
+
+def _start_after(runs: Iterable[Run], plan: StripPlan, new_universe: bool) -> Address:
+    start = replace(_end(runs), sizes=tuple(plan.table.channels_per_universe or ()))
+    if new_universe and start.universe is not None:
+        start = replace(start, universe=start.universe + 1, channel=1)
+    return _first_slot(start, plan.runs[0].input_width)
+
+
+def _place(address: Address) -> tuple[int | None, ...]:
+    return tuple(_keys(address).values())
 
 
 def _end(runs: Iterable[Run]) -> Address:

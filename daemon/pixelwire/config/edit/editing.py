@@ -86,14 +86,14 @@ def edit(patch: Patch, asked: EditRequest) -> dict[str, Any]:
 
 def preview(before: Keys, after: Keys, running: Patch, planned: Patch) -> dict[str, Any]:
     """What would change, and which overlaps and warnings would be new."""
-    known_overlaps = {overlap.owners for overlap in review.overlaps(running)}
+    known_overlaps = {overlap.identity for overlap in review.overlaps(running)}
     known_warnings = set(review.warnings(running))
     return {
         "differences": differences(before, after),
         "overlaps": [
             {"strips": sorted(overlap.strips), "message": overlap.message}
             for overlap in review.overlaps(planned)
-            if overlap.owners not in known_overlaps
+            if overlap.identity not in known_overlaps
         ],
         "warnings": [warning for warning in review.warnings(planned) if warning not in known_warnings],
     }

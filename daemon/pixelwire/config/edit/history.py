@@ -19,7 +19,6 @@ from pixelwire.patch.patch import Patch
 from pixelwire.text import decode, read_text
 
 _MAX_COMPARED_BYTES = 2**18  # The list reads every version, and a large one takes seconds.
-_MAX_DIFFERENCES = 3
 
 
 def describe(patch: Patch) -> dict[str, Any]:
@@ -32,14 +31,13 @@ def describe(patch: Patch) -> dict[str, Any]:
     earlier: Keys | None = None
     for version in kept:
         tables = _tables_to_compare(version)
-        found = None if earlier is None or tables is None else differences(earlier, tables)
+        found = None if earlier is None or tables is None else _in_brief(earlier, tables)
         listed.append(
             {
                 "number": version.number,
                 "saved": version.path.stat().st_mtime,
                 "is_present": version is present,
-                "differences": found and found[:_MAX_DIFFERENCES],
-                "more_differences": len((found or [])[_MAX_DIFFERENCES:]),
+                "differences": found,
             }
         )
         earlier = tables
@@ -113,6 +111,11 @@ def _find(path: Path, name: str) -> Version:
         if str(version.number) == name:
             return version
     raise BadInput(f"there is no such version. The last {versions.KEPT} are kept.")
+
+
+def _in_brief(before: Keys, after: Keys) -> list[dict[str, Any]]:
+    found = differences(before, after)
+    return found if len(found) == 1 else [each | {"keys": [], "more_keys": 0} for each in found]
 
 
 def _tables_to_compare(version: Version) -> Keys | None:

@@ -3,9 +3,8 @@
 import { loadConfig, previewEdit, saveEdit } from "./config.js";
 import { button, el, fill } from "./dom.js";
 import { TABLE_NAMES, choiceName, keyTitle } from "./keys.js";
-import { count, errorPlace, hint, notice, openDialog, prose } from "./widgets.js";
+import { count, errorPlace, hint, notice, openDialog, prose, row, someOf } from "./widgets.js";
 
-const MAX_NAMES = 6;
 const MAX_WARNINGS = 3;
 
 /** `changes` are those of PATCH /api/config. */
@@ -16,30 +15,29 @@ export function previewAndApply(title, changes) {
   });
 }
 
-/** `prepare` gives the daemon's `preview`, a function to `save`, and perhaps a `note`. */
+/** `prepare` gives the daemon's `preview`, a function to `save`, and perhaps a `note` and `otherwise`, a second button. */
 export function confirmSave(title, prepare) {
   const dialog = openDialog(title);
   const { element: error, attempt } = errorPlace();
   fill(dialog.body, error);
   attempt(async () => {
-    const { preview, save, note } = await prepare();
+    const { preview, save, note, otherwise } = await prepare();
     const apply = () => attempt(() => save().then(dialog.close));
+    const buttons = row(
+      button("Save and apply", apply, { class: otherwise ? null : "primary" }),
+      otherwise && button(otherwise.label, () => (dialog.close(), otherwise.open()), { class: "primary" }),
+    );
     fill(
       dialog.body,
       hint("Nothing is saved yet. ", note),
       newWarnings(preview),
       differenceList(preview.differences),
-      el(
-        "div",
-        { class: "actions" },
-        error,
-        el("div", {}, button("Save and apply", apply, { class: "primary" })),
-      ),
+      el("div", { class: "actions" }, error, buttons),
     );
   });
 }
 
-export function newWarnings({ overlaps, warnings }) {
+function newWarnings({ overlaps, warnings }) {
   const some = (messages, noun) =>
     messages.length > 0 &&
     notice(
@@ -64,22 +62,28 @@ export function newWarnings({ overlaps, warnings }) {
 /** Tables that change in the same way are shown once. */
 export function differenceList(differences) {
   if (!differences.length) return el("p", {}, "No setting changes.");
-  const groups = new Map();
-  for (const each of differences) {
-    const likeness = JSON.stringify({ ...each, name: null });
-    if (!groups.has(likeness)) groups.set(likeness, []);
-    groups.get(likeness).push(each);
-  }
+  const groups = grouped(differences, (each) => JSON.stringify({ ...each, name: null }));
   const item = (group) => {
     const { action, keys, more_keys: more } = group[0];
-    const shown = keys.filter(({ where }) => action !== "added" || where[0] !== "name");
+    const isIdle = ({ where, before, after }) => where.at(-1) === "channel" && (before ?? 1) === (after ?? 1);
+    const shown = keys.filter((key) => (action === "added" ? key.where[0] !== "name" : !isIdle(key)));
     const lines = [
       ...shown.map((key) => describeKey(key, action)),
       more && `and ${count(more, "more setting")}`,
     ];
     return el("li", {}, el("strong", {}, describeTables(group)), hint(lines.filter(Boolean).join(" · ")));
   };
-  return el("ul", { class: "differences" }, [...groups.values()].map(item));
+  return el("ul", { class: "differences" }, groups.map(item));
+}
+
+export function grouped(items, likeness) {
+  const groups = new Map();
+  for (const item of items) {
+    const key = likeness(item);
+    if (!groups.has(key)) groups.set(key, []);
+    groups.get(key).push(item);
+  }
+  return [...groups.values()];
 }
 
 /** As in: Removed strip roof. The differences are of one kind of table, with one action. */
@@ -88,8 +92,7 @@ export function describeTables(differences) {
   const verb = action[0].toUpperCase() + action.slice(1);
   const [one, many] = TABLE_NAMES[table];
   if (differences.length === 1) return `${verb} ${one} ${name ?? ""}`.trim();
-  const names = differences.slice(0, MAX_NAMES).map((each) => each.name);
-  return `${verb} ${differences.length} ${many}: ${names.join(", ")}${differences.length > MAX_NAMES ? ", …" : ""}`;
+  return `${verb} ${differences.length} ${many}: ${someOf(differences.map((each) => each.name))}`;
 }
 
 export function describeKey({ where, before, after }, action) {

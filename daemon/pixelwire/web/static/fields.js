@@ -1,12 +1,26 @@
 // Builds a form from a table's JSON Schema. Each field has an `element`, `read()`, `clear()`, and
 // `complain(path, message)`, which says whether the message has found a place.
 
-import { button, el } from "./dom.js";
-import { GROUPS, MAIN_KEYS } from "./keys.js";
-import { fieldTitle, valueField } from "./value_field.js";
+import { el } from "./dom.js";
+import { GROUPS, MAIN_KEYS, choicesFor, keyTitle } from "./keys.js";
+import { namesField } from "./names_field.js";
+import { segmentsField } from "./segments_field.js";
+import { valueField } from "./value_field.js";
+import { reveal } from "./widgets.js";
 
-/** `context` has the schema's `definitions`, and the `choices` for some keys. */
-export function tableField(schema, values, context) {
+/** The fields for a table of this kind, or for those of its keys that `schema` has. */
+export function formFields(config, kind, values, schema = config.schemas[kind]) {
+  let fields;
+  const current = (key) => fields?.text(key) ?? values[key];
+  const edits = new EventTarget();
+  const choices = choicesFor(kind, config, current);
+  fields = tableField(schema, values, { definitions: schema.$defs, choices, edits, tableField });
+  fields.element.addEventListener("change", () => edits.dispatchEvent(new Event("change")));
+  return fields;
+}
+
+/** `context` has the schema's `definitions`, the `choices` for some keys, and `edits`, which tells of a change. */
+function tableField(schema, values, context) {
   const fields = new Map(
     Object.entries(schema.properties).map(([key, property]) => [
       key,
@@ -23,17 +37,42 @@ export function tableField(schema, values, context) {
   const groups = Object.entries({ ...GROUPS, More: [...fields.keys()].filter((key) => !named.includes(key)) })
     .filter(([, keys]) => keys.some((key) => fields.has(key)))
     .map(([title, keys]) => {
-      const inUse = el("span", { class: "hint" }, keys.filter((key) => key in values).join(", "));
+      const used = keys.filter((key) => fields.has(key) && key in values);
+      const inUse = el(
+        "span",
+        { class: "hint" },
+        title === "Segments" ? values.segment?.length : used.map(keyTitle).join(", "),
+      );
       return el("details", {}, el("summary", {}, title, inUse), grid(keys));
     });
+  // Sections would only hide things in a short form, and must not hide what is required.
+  const required = schema.required ?? [];
+  const isShort = fields.size <= 12 || required.some((key) => !MAIN_KEYS.includes(key));
+  const inOrder = [...new Set([...named, ...fields.keys()])].sort(
+    (one, other) => required.includes(other) - required.includes(one),
+  );
+
+  /** The cure may lie in another key, so that key's section opens too, and it gets its title. */
+  const showKeysIn = (message) =>
+    message.replace(/"[^"]*"|\b[a-z0-9]+(_[a-z]+)+\b/g, (word) => {
+      if (!fields.has(word)) return word;
+      reveal(fields.get(word).element);
+      return `“${keyTitle(word)}”`;
+    });
+
   return {
-    element: el("div", { class: "stack" }, grid(MAIN_KEYS), groups.length > 0 && el("div", {}, groups)),
+    element: el(
+      "div",
+      { class: "stack" },
+      isShort ? grid(inOrder) : [grid(MAIN_KEYS), el("div", {}, groups)],
+    ),
+    text: (key) => fields.get(key)?.text?.(),
     read() {
       const entries = [...fields].map(([key, each]) => [key, each.read()]);
       return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
     },
     clear: () => fields.forEach((each) => each.clear()),
-    complain: ([key, ...path], message) => fields.get(key)?.complain(path, message),
+    complain: ([key, ...path], message) => fields.get(key)?.complain(path, showKeysIn(message)),
   };
 }
 
@@ -41,7 +80,8 @@ function field(key, property, value, context) {
   const schema = { ...property, ...property.anyOf?.[0] }; // The other choice is null.
   const definition = ({ $ref }) => context.definitions[$ref.split("/").at(-1)];
   if (schema.$ref) return innerTableField(key, definition(schema), value, context);
-  if (schema.items?.$ref) return listField(key, definition(schema.items), value, context);
+  if (key === "segment") return segmentsField(definition(schema.items), value, context);
+  if (key === "strips") return namesField(key, value, context.choices.strips);
   return valueField(key, schema, value, context);
 }
 
@@ -49,46 +89,11 @@ function innerTableField(key, schema, values, context) {
   const inner = tableField(schema, { ...values }, context);
   return {
     ...inner,
-    element: el("fieldset", {}, el("legend", {}, fieldTitle(key)), inner.element),
+    element: el("fieldset", {}, el("legend", {}, keyTitle(key)), inner.element),
     read() {
       const table = inner.read();
       return Object.keys(table).length ? table : undefined;
     },
-  };
-}
-
-function listField(key, schema, tables, context) {
-  const items = [];
-  const list = el("div", { class: "stack numbered" });
-
-  function add(values) {
-    const item = tableField(schema, values, context);
-    const remove = () => (items.splice(items.indexOf(item), 1), box.remove());
-    const box = el(
-      "fieldset",
-      {},
-      el("legend", {}, fieldTitle(key)),
-      item.element,
-      button(`Remove ${key}`, remove),
-    );
-    items.push(item);
-    list.append(box);
-  }
-
-  if (Array.isArray(tables)) tables.forEach(add);
-  return {
-    element: el(
-      "div",
-      { class: "stack wide" },
-      list,
-      el(
-        "div",
-        {},
-        button(`Add ${key}`, () => add({})),
-      ),
-    ),
-    read: () => (items.length ? items.map((item) => item.read()) : undefined),
-    clear: () => items.forEach((item) => item.clear()),
-    complain: ([index, ...path], message) => items[index]?.complain(path, message),
+    complain: (path, message) => inner.complain(path.length ? path : ["universe"], message),
   };
 }

@@ -1,7 +1,20 @@
 // How the forms present the configuration's keys. A key that is not named here still appears, under "More".
 
 export const MAIN_KEYS = [
-  ...["name", "device", "protocol", "dongle", "port", "chip", "pixels"],
+  ...[
+    "how_many",
+    "name",
+    "enabled",
+    "device",
+    "protocol",
+    "firmware",
+    "dongle",
+    "port",
+    "bind",
+    "chip",
+    "pixels",
+  ],
+  ...["width", "height", "strips", "start", "wiring", "serpentine", "same_side"],
   ...["universe", "channel", "ddp_offset", "supply", "amps", "volts"],
 ];
 
@@ -30,22 +43,45 @@ export const GROUPS = {
     "dimmer",
     "gain_input",
   ],
-  "Sources and loss": ["protocols", "senders", "on_loss", "loss_delay_s", "fade_s", "on_exit"],
+  "Senders and loss": ["protocols", "senders", "on_loss", "loss_delay_s", "fade_s", "on_exit"],
 };
 
 export const HINTS = {
   device: 'A serial port, "serial:ID" or "virtual"',
-  port: "The dongle's output, from 1",
+  how_many: "They fill the free ports, dongle after dongle",
+  firmware: "What the board runs",
+  firmware_order: "The colour order that the firmware is set to",
+  firmware_pixels: "The length that the firmware is set to",
+  dtr_rts: "No, for an ESP board that stays in reset",
+  bind: "Addresses or interfaces, as in eth0. Empty is all",
+  multicast: "Join each universe's group",
+  sync_universe: "For senders that sync without naming it, as xLights does",
+  merge: "Between senders of one priority",
+  wait_for_sources: "Gather senders for 1.5 s at the start",
+  wait_for_priorities: "Hold a new sender up to 1.5 s",
+  universe_offset: "1 if the sender counts universes from 0",
+  priority: "Against sACN on the same universe",
+  strips: "In wiring order. With no address below, the matrix takes the first one's",
+  serpentine: "Every second line runs backwards",
+  same_side: "Each strip begins on the first one's side",
+  t0h_ns: "How long a 0 bit is high",
+  t1h_ns: "How long a 1 bit is high",
+  period_ns: "Of one bit",
+  reset_us: "The pause after a frame",
+  inverted: "The line idles high",
+  header: "Bytes before the pixels, as in 0F FF",
+  trailer: "Bytes after the pixels",
+  needs_refresh: "It starts its own show when data stops",
   pixels: "LEDs that light",
   universe: "Of the first pixel",
   channel: "In that universe, from 1",
   ddp_offset: "For DDP: the first byte, from 0",
   supply: "Whose budget limits it",
   amps: "The budget for its strips",
-  order: "On the wire, as in GRB. Empty is the chip's own",
-  brightness: "0 to 1. One value, or R, G, B",
+  order: "Of the colours on the wire",
+  brightness: "As in 30 %. One value, or R, G, B",
   gamma: "One value, or R, G, B",
-  white_balance: "0 to 1 for each of R, G, B",
+  white_balance: "As in 100 %, 80 %, 60 % for R, G, B",
   white: "How to make white from R, G, B",
   input_order: "As the desk sends it",
   zigzag: "Flips every second run of this many",
@@ -56,16 +92,18 @@ export const HINTS = {
   channels_per_universe: "As in 510 or 512. Empty is whole pixels",
   gain: "Current gain. One value, or R, G, B",
   current_ma: "The gain, given in mA",
-  led_kind: "For WS281x chips, whose current is assumed. Empty is a cautious 20 mA a colour (WS2815: 12)",
+  led_kind: "For WS281x chips, whose current is assumed. Unknown is a cautious 20 mA a colour (WS2815: 12)",
   channel_ma: "Of one colour at full level",
   idle_ma: "Of one dark pixel",
-  dimmer: "A slot that dims the whole strip",
-  gain_input: "Slots that set the gain",
-  protocols: "sacn, artnet, ddp. Empty is all",
+  dimmer: "A channel that dims the whole strip",
+  gain_input: "Channels that set the gain",
+  protocols: "sACN, Art-Net, DDP. Empty is all",
   senders: "Addresses or networks. Empty is all",
   baud: "Empty is the protocol's own",
   timeout_s: "How long to wait for the dongle",
 };
+
+export const INPUTS = ["sacn", "artnet", "ddp"];
 
 /** What one and several tables of each kind are called. */
 export const TABLE_NAMES = {
@@ -84,7 +122,7 @@ const TITLES = {
   null_start: "Dark LEDs at the start",
   null_end: "Dark LEDs at the end",
   current_ma: "Current (mA)",
-  channel_ma: "Current of a colour (mA)",
+  channel_ma: "Colour current (mA)",
   led_kind: "Kind of LED",
   idle_ma: "Idle current (mA)",
   on_loss: "When the sender stops",
@@ -105,7 +143,9 @@ const TITLES = {
 };
 
 export const keyTitle = (key) =>
-  Object.hasOwn(TITLES, key) ? TITLES[key] : key.replaceAll("_", " ").replace(/^./, (first) => first.toUpperCase());
+  Object.hasOwn(TITLES, key)
+    ? TITLES[key]
+    : key.replaceAll("_", " ").replace(/^./, (first) => first.toUpperCase());
 
 /** The daemon adds those of protocols, firmwares and kinds of LED. */
 export const CHOICE_NAMES = {
@@ -117,6 +157,16 @@ export const CHOICE_NAMES = {
   white: { none: "leave it off", subtract: "in place of R, G, B", add: "on top of R, G, B" },
   dimming: { levels: "by levels", current: "by the chip's current" },
 };
+
+/** What it means to leave a list's key out. */
+export const UNSET_NAMES = {
+  order: "the chip's own",
+  supply: "none",
+  firmware: "the usual one",
+  led_kind: "unknown",
+};
+
+export const WIDE_KEYS = ["name", "device", "protocol", "firmware", "led_kind", "merge"];
 
 export const FRACTION_KEYS = ["brightness", "white_balance"];
 
@@ -131,8 +181,39 @@ export function choiceName(key, value) {
 /** Keys that take other text than their choices. */
 export const OPEN_CHOICES = ["device"];
 
-export function choicesFor(kind, config) {
+/** Keys whose list ends with a way to type any other value. */
+export const LISTS_WITH_OTHER = ["order", "input_order"];
+
+/** `current(key)` is what the form says at present. */
+export function choicesFor(kind, config, current) {
   const names = (tables) => tables.map((table) => table.name);
-  if (kind === "dongle") return { device: [...config.devices, "virtual"], protocol: config.protocols };
-  return { dongle: names(config.dongle), supply: names(config.supply), chip: Object.keys(config.chips) };
+  if (kind === "chip") return { order: [...orders("RGB"), ...orders("RGBW")] };
+  if (kind === "matrix") return { strips: names(config.strip) };
+  if (kind === "dongle") {
+    return {
+      device: [...config.devices, "virtual"],
+      protocol: config.protocols,
+      firmware: () => config.firmwares[String(current("protocol")).toLowerCase()] ?? [],
+      firmware_order: orders("RGB"),
+    };
+  }
+  const folded = (name) =>
+    String(name)
+      .toLowerCase()
+      .replace(/[^\p{L}\d]/gu, "");
+  const chip = () => Object.entries(config.chips).find(([name]) => folded(name) === folded(current("chip")));
+  const colours = () =>
+    [..."RGBWC"].filter((colour) => (chip()?.[1].order ?? "RGB").includes(colour)).join("");
+  return {
+    dongle: names(config.dongle),
+    supply: names(config.supply),
+    chip: Object.keys(config.chips),
+    order: () => orders(colours()),
+    input_order: () => [...orders("RGB"), ...orders(colours())],
+  };
+}
+
+function orders(colours) {
+  if (colours.length < 2) return [colours];
+  return [...colours].flatMap((first) => orders(colours.replace(first, "")).map((rest) => first + rest));
 }

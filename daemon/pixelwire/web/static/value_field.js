@@ -1,58 +1,97 @@
 // The field for one key: a control, its hint, and its error beside it.
 
 import { button, el, fill } from "./dom.js";
-import { HINTS, OPEN_CHOICES } from "./keys.js";
-import { prose, row } from "./widgets.js";
+import {
+  FRACTION_KEYS,
+  HINTS,
+  LISTS_WITH_OTHER,
+  OPEN_CHOICES,
+  UNSET_NAMES,
+  WIDE_KEYS,
+  choiceName,
+  keyTitle,
+} from "./keys.js";
+import { parse } from "./typed_values.js";
+import { prose, reveal, row } from "./widgets.js";
 
-const SPELLINGS = { ddp: "DDP", ma: "(mA)", s: "(s)", dtr: "DTR", rts: "and RTS" };
-const YES_NO = new Map([
-  ["true", "yes"],
-  ["false", "no"],
-]);
+const OTHER = "\n"; // No value has a line end.
+const NEEDED = "This is needed.";
 let serial = 0;
 
-export function fieldTitle(key) {
-  const words = key
-    .split("_")
-    .map((word) => SPELLINGS[word] ?? word)
-    .join(" ");
-  return words[0].toUpperCase() + words.slice(1);
-}
-
-export function valueField(key, schema, value, { choices, isRequired }) {
+/** A choice may be a function, which is asked again after each change in the form. */
+export function valueField(key, schema, value, { choices, edits, isRequired, label }) {
   const id = `field-${++serial}`;
-  const asWritten = [value ?? []].flat().join(", ");
+  const written = (each) => (FRACTION_KEYS.includes(key) ? choiceName(key, each) : each);
+  const asWritten = [value ?? []].flat().map(written).join(", ");
   const options = schema.type === "boolean" ? [true, false] : (schema.enum ?? choices[key]);
   const isClosed = options && !OPEN_CHOICES.includes(key);
-  const control = isClosed ? select(options, asWritten, schema.default, isRequired) : input(schema);
   const error = el("span", { class: "error", id: `${id}-error` });
-  Object.assign(control, { id, value: asWritten, required: isRequired });
-  control.setAttribute("aria-describedby", `${id}-error ${id}-hint`);
+  const attributes = {
+    id,
+    required: isRequired,
+    "aria-label": label,
+    "aria-describedby": `${id}-error ${id}-hint`,
+  };
+  let control = isClosed ? el("select", { ...attributes, onchange: typeOther }) : input(schema, attributes);
+  if (isClosed) offer(asWritten);
+  else control.value = asWritten;
+  if (typeof options === "function")
+    edits.addEventListener("change", () => control.options && offer(control.value));
+
+  function offer(chosen) {
+    const listed = typeof options === "function" ? options() : options;
+    const byDefault = schema.default;
+    const unset =
+      byDefault == null
+        ? isRequired
+          ? "Choose…"
+          : (UNSET_NAMES[key] ?? "not set")
+        : `${choiceName(key, byDefault)} (default)`;
+    const values = new Set([...listed.map(String), chosen].filter(Boolean)); // The file may spell it its own way.
+    const name = (each) => choiceName(key, listed.find((option) => String(option) === each) ?? each);
+    fill(
+      control,
+      el("option", { value: "" }, unset),
+      [...values].map((each) => el("option", { value: each }, name(each))),
+      LISTS_WITH_OTHER.includes(key) && el("option", { value: OTHER }, "Another…"),
+    );
+    control.value = chosen;
+  }
+
+  function typeOther() {
+    if (control.value !== OTHER) return;
+    const list = control;
+    list.replaceWith((control = input(schema, attributes)));
+    control.focus();
+  }
 
   const suggestion = (text) => button(text, () => (control.value = text), { class: "suggestion" });
 
   function complain(_, message) {
-    fill(error, prose(message));
+    fill(error, prose(message.startsWith("this key is missing") ? NEEDED : message));
     control.ariaInvalid = true;
-    for (let group = control; (group = group.parentElement?.closest("details"));) group.open = true;
+    reveal(control);
     return true;
   }
 
   return {
     element: el(
       "div",
-      { class: `field ${options && !isClosed ? "wide" : ""}` },
-      el("label", { for: id }, fieldTitle(key)),
+      { class: `field ${WIDE_KEYS.includes(key) ? "wide" : ""}` },
+      el("label", { for: id }, keyTitle(key)),
       control,
       options && !isClosed && row(options.map(suggestion)),
       error,
       el("span", { class: "hint", id: `${id}-hint` }, HINTS[key]),
     ),
+    control,
+    error,
+    text: () => control.value,
     read() {
       const text = control.value.trim();
       try {
-        if (!text && isRequired) throw new Error("This is needed.");
-        return control.value === asWritten ? value : parse(text, schema);
+        if (!text && isRequired) throw new Error(NEEDED);
+        return control.value === asWritten ? value : parse(key, text, schema);
       } catch (problem) {
         complain([], problem.message);
       }
@@ -62,43 +101,14 @@ export function valueField(key, schema, value, { choices, isRequired }) {
   };
 }
 
-function select(options, asWritten, byDefault, isRequired) {
-  const words = (value) => YES_NO.get(String(value)) ?? value;
-  const unset = byDefault == null ? (isRequired ? "Choose…" : "not set") : `${words(byDefault)} (default)`;
-  const values = new Set([...options.map(String), asWritten].filter(Boolean)); // The file may spell it its own way.
-  return el(
-    "select",
-    {},
-    el("option", { value: "" }, unset),
-    [...values].map((value) => el("option", { value }, words(value))),
-  );
-}
-
-function input(schema) {
+function input(schema, attributes) {
   const inputmode = { integer: "numeric", number: "decimal" }[schema.type];
   return el("input", {
-    inputmode,
+    ...attributes,
+    inputmode: schema.minimum < 0 ? null : inputmode, // Those keypads have no minus.
     placeholder: schema.default,
     autocomplete: "off",
     autocapitalize: "off",
     spellcheck: "false",
   });
-}
-
-function parse(text, schema) {
-  if (!text) return undefined;
-  if (schema.type === "array") {
-    const items = text
-      .split(/[\s,;[\]]+/)
-      .filter(Boolean)
-      .map((item) => parse(item, schema.items));
-    return items.length > 1 ? items : items[0];
-  }
-  if (schema.type === "boolean") return text === "true";
-  if (schema.type === "integer" && !/^-?\d{1,15}$/.test(text))
-    throw new Error("Write a whole number, in digits alone.");
-  // Some phones offer only a decimal comma. Before three digits, it may as well mark thousands.
-  if (schema.type === "number" && !/^-?(\d+\.?|\d*\.\d+|\d*,\d\d?)$/.test(text))
-    throw new Error("Write a number, as in 2.5.");
-  return schema.type === "string" ? text : Number(text.replace(",", "."));
 }

@@ -6,6 +6,15 @@ export const number = (value) => value.toLocaleString("en");
 
 export const count = (value, noun) => `${number(value)} ${noun}${value === 1 ? "" : "s"}`;
 
+/** The first few, and how many more there are. */
+export const someOf = (names, most = 6) =>
+  names.slice(0, most).join(", ") + (names.length > most ? ` and ${number(names.length - most)} more` : "");
+
+/** Opens the sections around an element. */
+export function reveal(element) {
+  for (let group = element; (group = group.parentElement?.closest("details")); ) group.open = true;
+}
+
 /** `tone` is "good", or a finding's severity. */
 export const badge = (text, tone) => el("span", { class: `badge ${tone}` }, text);
 
@@ -39,7 +48,7 @@ export function table(headings, rows) {
   const cell = (content, index) => el("td", { "data-label": headings[index] }, content);
   return el(
     "table",
-    {},
+    { class: "stacking" },
     el(
       "thead",
       {},
