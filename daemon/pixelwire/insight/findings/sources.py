@@ -68,8 +68,7 @@ def ddp_causes(
 
 def late_sync(arrivals: Arrivals, source: Source) -> Finding | None:
     for key, group in arrivals.router.dmx.syncs.groups.items():
-        waiting = group.held.get(source)
-        if waiting and arrivals.now - group.seen > _LATE_SYNC_S and source.levels[: len(waiting)] != waiting:
+        if arrivals.now - group.seen > _LATE_SYNC_S and group.withholds(source):
             sync = f"sync on universe {key.address}" if key.protocol == SACN else "ArtSync"
             advice = "In a moment it will run on without."
             cures = []
