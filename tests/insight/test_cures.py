@@ -131,7 +131,7 @@ CASES = {
     "DDP wins": ("outranked", config(strip(ddp_offset=0)), lambda rig: (rig.sacn(1, LIT), rig.ddp(0, LIT))),
     "a dimmer": (
         "dimmer_zero",
-        config(*many(8, 0, dimmer={"universe": 1, "channel": 9})),
+        config(*(each | {"dimmer": {"universe": 1, "channel": 9 + n}} for n, each in enumerate(many(8, 0)))),
         sends("sacn", 1),
     ),
     "no brightness": ("brightness_zero", config(*many(8, 0, brightness=0)), sends("sacn", 1)),
@@ -165,7 +165,7 @@ def test_a_cause_is_told_once_for_all_its_strips_and_its_cure_ends_it(code, text
 
 
 def test_a_silent_rig_is_one_cause_that_names_its_universes():
-    (cause,) = causes(Rig(config(*many(64))), lambda rig: None)
+    (cause,) = causes(Rig(config(*many(64, dimmer={"universe": 1, "channel": 9}))), lambda rig: None)
     assert (cause["code"], len(cause["strips"]), cause["cures"]) == ("no_data", 64, [])
     assert cause["message"].endswith("This is about universes 1-64.")
 

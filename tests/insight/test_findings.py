@@ -20,7 +20,9 @@ OTHER = {"cid": bytes(16), "name": "server", "host": "192.0.2.2"}
 
 def answer(rig, pixel=None):
     """A rig has no sockets or ports, so neither can be at fault."""
-    bridge = SimpleNamespace(show=rig.show, workers={}, network=Network(rig.router, print))
+    bridge = SimpleNamespace(
+        show=rig.show, patch=rig.show.patch, workers={}, network=Network(rig.router, print)
+    )
     return explain(bridge, "s", pixel, rig.now)
 
 

@@ -13,6 +13,7 @@ _SHUT_OUT = {*_MISNUMBERED, "sender_refused", "not_listening", "packets_dropped"
 _FOLLOWS_FROM = {
     "no_data": _SHUT_OUT,
     "source_lost": _SHUT_OUT,
+    "dimmer_zero": {*_SHUT_OUT, "no_data"},
     "packing": _MISNUMBERED,
     "short_data": {*_MISNUMBERED, "packing"},
 }

@@ -23,8 +23,9 @@ def dimming_causes(look: Look, strip: StripLook, runs: Sequence[Run]) -> Iterato
         place = f"universe {at.universe}, channel {at.channel}"
         place = f"DDP byte {at.ddp_offset}" if at.universe is None else place
         message = f"The dimmer ({place}) is at 0. Raise it on the desk, or remove the dimmer key."
+        general = "Their dimmers are at 0. Raise them on the desk, or remove the dimmer keys."
         cure = Cure("Remove the dimmer", [change("strip", table.name, dimmer=None)])
-        yield Finding("dimmer_zero", "fault", "Dimmer at zero", message, [cure])
+        yield Finding("dimmer_zero", "fault", "Dimmer at zero", message, [cure], general)
     if not all(any(run.brightness) for run in runs):
         message = "The configuration sets brightness = 0. Raise it."
         raised = _brightness(strip.plan, lambda values: values if any(values) else [1.0])

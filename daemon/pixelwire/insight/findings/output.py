@@ -46,8 +46,3 @@ def override_causes(show: Show, look: Look, strip: str, now: float) -> Iterator[
         cause = f'The pattern "{showing.test.pattern}" overrides the desk'
         message = f"{cause} for {showing.test.until - now:.0f} s more."
         yield Finding("test_pattern", "warning", "Test pattern", message, general=f"{cause}.")
-
-
-def virtual_dongle(show: Show, strip: object) -> Iterator[Finding]:
-    """The diagnosis says this now. It goes with its last caller, in explain.py."""
-    return iter(())

@@ -53,10 +53,8 @@ def silence_causes(
         yield Finding("source_lost", "fault", "Source lost", f"{message} {advice}", cures, general, silent)
     else:
         advice = advice or _CABLE
-        message, general = (
-            f"Nothing arrives on {place}. {advice}",
-            f"Nothing arrives for these strips. {advice}",
-        )
+        message = f"Nothing arrives on {place}. {advice}"
+        general = f"No data reaches these strips. {advice}"
         yield Finding("no_data", "fault", "Nothing arrives", message, cures, general, silent)
 
 

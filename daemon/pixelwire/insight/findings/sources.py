@@ -28,7 +28,7 @@ def source_causes(arrivals: Arrivals, strip: StripPlan, span: Span, merge: Merge
                 f"{source.sender} does not count its packets properly, so all are shown, even late ones. "
                 "On a wired network that does no harm."
             )
-            yield Finding("unnumbered", "note", "Live, unnumbered", message)
+            yield Finding("unnumbered", "note", "Unnumbered packets", message)
     if drops := arrivals.drops_in([number]):
         yield from dropped_beside(arrivals.show.patch, drops, {each.host for each in sources}, arrivals.now)
     if len(sources) > 1:

@@ -5,7 +5,8 @@ import { button, el, fill, update } from "./dom.js";
 import { openPatterns } from "./patterns.js";
 import { matrixGrid, stripGrid } from "./pixel_grid.js";
 import { preview } from "./preview.js";
-import { describeStrip, openStrip } from "./strip_dialog.js";
+import { propFinder } from "./props.js";
+import { describeStrip, openProp, openStrip } from "./strip_dialog.js";
 import { badge, count, hint, row } from "./widgets.js";
 
 const STRIP_SIZE = { heightPx: 72, cellPx: 18 };
@@ -18,10 +19,11 @@ const trouble = (strip) => strip.findings.find(isTrouble);
 export function stripsView() {
   const search = el("input", {
     type: "search",
-    placeholder: "Find a strip",
-    "aria-label": "Find a strip",
-    oninput: show,
+    placeholder: "Find a strip or prop",
+    "aria-label": "Find a strip or prop",
   });
+  const props = propFinder(search);
+  search.addEventListener("input", show); // After the props' own listener, since `show` asks for their matches.
   const onlyTrouble = el("input", { type: "checkbox", onchange: show });
   const raw = el("input", { type: "checkbox", onchange: () => (preview.isRaw = raw.checked) });
   const list = el("div", { class: "stack" });
@@ -62,7 +64,7 @@ export function stripsView() {
       if (strips.length) card.show(strips.flatMap((strip) => strip.findings));
       card.element.hidden = !card.words.includes(wanted) || (onlyTrouble.checked && !strips.some(trouble));
     }
-    empty.hidden = cards.some((card) => !card.element.hidden);
+    empty.hidden = props.hasMatches() || cards.some((card) => !card.element.hidden);
   }
 
   const tools = row(
@@ -77,12 +79,12 @@ export function stripsView() {
     ),
   );
   return {
-    element: el("div", { class: "stack" }, causes.element, tools, list, empty),
+    element: el("div", { class: "stack" }, causes.element, tools, props.element, list, empty),
     lists: [],
     showTrouble() {
       search.value = "";
       onlyTrouble.checked = [...states.values()].some(trouble);
-      show();
+      search.dispatchEvent(new Event("input"));
       scrollTo(0, 0);
     },
     show(status) {
@@ -109,7 +111,7 @@ function stripTile(strip) {
 function matrixCard(matrix) {
   const grid = matrixGrid(matrix, MATRIX_SIZE, openStrip);
   const details = `${matrix.width} × ${matrix.height} matrix · ${grid.names.join(", ")}`;
-  return card(matrix.name, details, grid, () => openPatterns(`Test ${matrix.name}`, grid.names));
+  return card(matrix.name, details, grid, () => openProp(matrix.name));
 }
 
 function card(name, details, grid, open) {
