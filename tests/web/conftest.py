@@ -1,4 +1,6 @@
-"""A real browser."""
+"""A real browser: on this host, or as a phone on a network with a new bridge."""
+
+from contextlib import closing, contextmanager
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -10,23 +12,46 @@ _PATIENCE_MS = 20_000
 
 # Not for the session: while Playwright runs, this thread can have no other event loop.
 @pytest.fixture(scope="module")
-def browser():
-    chromium = need("chromium", "chromium")
+def chromium():
     expect.set_options(timeout=_PATIENCE_MS)
     with sync_playwright() as playwright:
-        only_loopback = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-        yield playwright.chromium.launch(executable_path=chromium, args=[only_loopback])
+        yield playwright.chromium
 
 
-@pytest.fixture
-def page(browser):
+@pytest.fixture(scope="module")
+def browser(chromium):
+    only_loopback = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+    return chromium.launch(executable_path=need("chromium", "chromium"), args=[only_loopback])
+
+
+@contextmanager
+def _page(browser, address):
     """At a phone's size. The test fails on a script error, or if anything is fetched from elsewhere."""
     made = browser.new_page(viewport={"width": 360, "height": 740})
     made.set_default_timeout(_PATIENCE_MS)
     faults = []
     made.on("pageerror", lambda error: faults.append(error.stack))
     made.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
-    made.on("request", lambda asked: asked.url.startswith("http://127.0.0.1:") or faults.append(asked.url))
+    made.on("request", lambda asked: asked.url.startswith(f"http://{address}:") or faults.append(asked.url))
     yield made
     made.close()
     assert not faults
+
+
+@pytest.fixture
+def page(browser):
+    with _page(browser, "127.0.0.1") as made:
+        yield made
+
+
+@pytest.fixture
+def phone(chromium, lan, new_host, tmp_path):
+    """A page in a namespace of its own, on the new host's network."""
+    program, prefix = tmp_path / "chromium", " ".join(lan.host("192.0.2.20").prefix)
+    program.write_text(f'#!/bin/sh\nexec {prefix} {need("chromium", "chromium")} "$@"\n')
+    program.chmod(0o755)
+    with (
+        closing(chromium.launch(executable_path=program, args=["--no-proxy-server"])) as browser,
+        _page(browser, new_host.address) as made,
+    ):
+        yield made

@@ -107,4 +107,4 @@ def _targets(table: Input) -> list[str]:
     if {ANY_IPV4, ANY_IPV6} & set(table.bind):
         return [each["address"] for each in own] or [LOCALHOST]
     by_name = [each["address"] for each in own if each["interface"] in table.bind]
-    return by_name + [bind for bind in table.bind if bind[0].isdigit() or "::" in bind]
+    return by_name + [bind for bind in table.bind if bind[0].isdigit() or bind.count(":") > 1]

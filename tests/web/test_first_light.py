@@ -1,0 +1,144 @@
+"""From one command to a lit rig, with a phone in another namespace and no file edited."""
+
+import itertools
+import re
+from contextlib import closing
+
+from playwright.sync_api import expect
+
+from support import packets
+from support.dongle import Pty
+from support.system import wait_until
+
+
+def press(page, *names):
+    for name in names:
+        page.get_by_role("button", name=name, exact=True).click()
+
+
+def card(page, name):
+    return page.get_by_role("article", name=name, exact=True)
+
+
+def setting(page, name):
+    return page.locator(f'dt:text-is("{name}") + dd')
+
+
+def log_in(phone, host):
+    printed = host.pixelwire("init", "--network")
+    host.run()
+    phone.goto(re.search(r"http://\S+", printed)[0])
+    phone.get_by_label("Password").fill(password := re.search(r"Password: (\S+)", printed)[1])
+    press(phone, "Log in")
+    return password
+
+
+def first_light(phone, host, lan, picture=lambda name: None):
+    """`pictures.py` takes the manual's pictures on the way."""
+    log_in(phone, host)
+    expect(phone.get_by_text("Plug a dongle into a USB port")).to_be_visible()
+    expect(phone.locator("header")).to_contain_text("192.0.2.5 eth0")
+    dongle = host.usb.plug()
+    expect(card(phone, "/dev/ttyACM0")).to_contain_text("pixelwire dongle")
+    picture("dongle")
+    press(phone, "Use it")
+    expect(card(phone, "dongle-1")).to_contain_text("Connected")
+
+    press(phone, "Next: strips", "Another strip")
+    for port, name, chip, pixels in ((1, "roof", "ws2812b", "150"), (2, "tree", "ws2811", "50")):
+        row = phone.get_by_role("group", name=f"Port {port}")
+        row.get_by_label("Name").fill(name)
+        row.get_by_label("Chip").select_option(chip)
+        row.get_by_label("Pixels").fill(pixels)
+    picture("strips")
+    press(phone, "Save and go on", "Light them all")
+    dongle.wait_for([0x40] * 450, [0x40] * 150)
+    picture("light")
+
+    # The real roof is RGB, not GRB, and has 200 pixels. So it reaches into the universe of the tree.
+    card(phone, "roof").get_by_role("button", name="Guided check").click()
+    wait_until(lambda: dongle.frames[-1][0][:3] == bytes([0x60, 0, 0]))
+    expect(phone.get_by_role("button", name="Green", exact=True)).to_be_visible()
+    picture("check")
+    press(phone, "Red", "Green")
+    for label, seen in (
+        ("Red pixels", "2"),
+        ("Green after the last red", "0"),
+        ("Blue at the very end", "0"),
+    ):
+        phone.get_by_label(label).fill(seen)
+    press(phone, "That is the count", "Save and apply")
+    expect(card(phone, "roof")).to_contain_text("200 pixels")
+    press(phone, "Next: sender", "Move apart", "Save and apply")
+
+    for name, value in {
+        "roof": "#1:1",
+        "tree": "#3:1",
+        "IP Address": "192.0.2.5",
+        "Protocol": "E131",
+        "Start Universe": "1",
+        "Universe Count": "3",
+        "Channels per Universe": "510",
+    }.items():
+        expect(setting(phone, name)).to_have_text(value)
+    expect(phone.get_by_text("Waiting for a sender")).to_be_visible()
+    picture("xlights")
+    phone.get_by_label("Sender").select_option("QLC+")
+    expect(setting(phone, "E1.31 Universe")).to_have_text("1 to 3")
+    phone.get_by_label("Sender").select_option("A console")
+    expect(setting(phone, "tree")).to_have_text("universe 3, channel 1")
+    picture("console")
+
+    roof, tree = bytes(n % 251 for n in range(600)), bytes(range(150))
+    sequences = itertools.count()
+    with closing(lan.host("192.0.2.10").udp()) as desk:
+
+        def arrives():
+            sequence = next(sequences) % 256
+            for universe, slots in enumerate((roof[:510], roof[510:], tree), 1):
+                desk.sendto(packets.sacn(universe, slots, sequence), ("192.0.2.5", 5568))
+            return dongle.frames[-1] == [roof, tree] and phone.get_by_text("at 192.0.2.10 sends").is_visible()
+
+        wait_until(arrives, 20, lambda: dongle.frames[-1])
+        host.run()
+        dongle.frames.append(None)
+        phone.reload()
+        press(phone, "4 Sender")  # With no login between.
+        wait_until(arrives, 20, lambda: dongle.frames[-1])
+    assert "This host is at 192.0.2.5 (eth0)." in host.log
+    assert "the page is at http://192.0.2.5:8080/" in host.log
+
+
+def test_from_init_to_the_right_bytes_at_a_dongle_and_through_a_restart(phone, new_host, lan):
+    first_light(phone, new_host, lan)
+
+
+class Listener(Pty):
+    heard = b""
+
+    def on_data(self, data):
+        self.heard += data
+
+
+def test_another_board_is_asked_what_it_runs_and_the_password_is_changed(phone, new_host):
+    board = new_host.usb.plug(Listener, idVendor="1a86", idProduct="7523", product="<b>USB Serial")
+    password = log_in(phone, new_host)
+    expect(card(phone, "/dev/ttyACM0")).to_contain_text("<b>USB Serial")
+    press(phone, "Use it")
+    phone.get_by_label("Protocol").select_option("tpm2")
+    phone.get_by_label("Firmware").select_option("other")
+    press(phone, "Save and apply")
+    wait_until(lambda: bytes([0xC9, 0xDA, 0, 180]) in board.heard)  # TPM2's header, for 60 pixels.
+
+    phone.get_by_role("link", name="Setup").click()
+    press(phone, "Change password")
+    for present, answer in (("not this one", "present password is wrong"), (password, "password is changed")):
+        phone.get_by_label("Present password").fill(present)
+        phone.get_by_label("New password, of").fill("a longer one")
+        phone.get_by_label("The new password again").fill("a longer one")
+        press(phone, "Change it")
+        expect(phone.get_by_text(answer)).to_be_visible()
+    wait_until(lambda: new_host.log.count("the page is at") == 2)
+    phone.reload()
+    expect(phone.get_by_role("button", name="Blackout")).to_be_visible()
+    assert password not in new_host.log
