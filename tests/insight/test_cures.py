@@ -211,6 +211,6 @@ def test_dongles_without_a_device_are_one_cause_of_each_kind_with_a_form_for_eac
     wait_until(lambda: found() == expected, 10, found)
 
 
-def test_a_problem_of_the_bridge_is_told_once():
+def test_a_problem_that_no_strip_tells_of_is_a_cause_without_strips():
     found = Causes().as_json(["The file was not reloaded."])
     assert [(cause["message"], cause["strips"]) for cause in found] == [("The file was not reloaded.", [])]

@@ -1,12 +1,13 @@
 """Causes, cures, virtual dongles and downloads in real Chromium, at a phone's size."""
 
+import socket
 import tomllib
 
 import pytest
 from playwright.sync_api import expect
 
 from support.configs import config, strip
-from support.system import wait_until
+from support.system import free_port, wait_until
 
 SCREEN_PX = 740
 
@@ -64,6 +65,20 @@ def test_a_virtual_strip_never_looks_lit_until_it_is_given_a_device(page, serve,
     expect(card.locator(".badge")).to_have_text("Live")
     expect(card.locator("pixel-grid")).to_have_css("opacity", "1")
     expect(causes(page)).to_have_count(0)
+
+
+def test_a_taken_port_is_told_once_and_its_button_opens_the_input(page, wired):
+    served = wired(strip(), strip("t", port=2))
+    page.goto(served.url)
+    with socket.socket(type=socket.SOCK_DGRAM) as rival:
+        rival.bind(("127.0.0.1", 0))
+        served.edit({"table": "sacn", "set": {"port": rival.getsockname()[1]}})
+        expect(causes(page)).to_contain_text(["already in use"])
+        expect(page.get_by_text("already in use")).to_have_count(1)
+        press(page, "Change where sACN listens…")
+        page.get_by_role("dialog").get_by_label("Port").fill(str(free_port()))
+        press(page, "Save and apply")
+        expect(causes(page)).to_contain_text(["Nothing arrives"])
 
 
 @pytest.mark.parametrize(
