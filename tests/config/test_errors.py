@@ -173,3 +173,9 @@ def test_any_value_for_any_key_is_taken_or_explained(keys):
         assert parse(config(strip(**keys))).strips
     except ConfigError as error:
         assert str(error).startswith("configuration:")
+
+
+def test_a_bad_segment_does_not_make_its_strip_lack_pixels():
+    with pytest.raises(ConfigError) as refusal:
+        parse(config(strip(pixels=None, segment=[{"pixels": 1, "gamma": 99}])))
+    assert [each.where for each in refusal.value.problems] == [("strip", 0, "segment", 0, "gamma", 0)]

@@ -249,6 +249,8 @@ class Resolver:
             with self._collecting():
                 gains = _gains(strip, chip, where)
             self._check_controls(strip, chip, where)
+            if self._raw["strip"][index].get("segment") and not strip.segment:
+                continue  # They were dropped as bad, and without them it would seem to lack pixels.
             with self._collecting():
                 placed = strip.name in in_matrix or (unsure and strip.universe is None and not strip.segment)
                 runs = self._count_runs(strip, resolve_runs(strip, chip, where, self._maps, placed), where)
