@@ -3,6 +3,7 @@
 from pixelwire.chips.chip import COLOURS
 from pixelwire.config.review import describe_input
 from pixelwire.insight.status import Json
+from pixelwire.patch.dongle import VIRTUAL
 from pixelwire.patch.patch import StripPlan
 from pixelwire.patch.props import Prop, props_of
 from pixelwire.show import Show
@@ -10,10 +11,12 @@ from pixelwire.show import Show
 
 def describe_layout(show: Show) -> Json:
     maps = {strip.name: strip.runs[0].map for strip in show.patch.strips}
+    virtual = {dongle.name for dongle in show.patch.dongles if dongle.device == VIRTUAL}
     return {
         "strips": [
-            _describe(strip.plan) | {"wire": _describe_wire(look.tests.get(name, strip).plan)}
-            for look in show.looks.values()
+            _describe(strip.plan)
+            | {"virtual": dongle in virtual, "wire": _describe_wire(look.tests.get(name, strip).plan)}
+            for dongle, look in show.looks.items()
             for name, strip in look.strips.items()
         ],
         "matrices": [

@@ -53,6 +53,8 @@ class PixelGrid extends HTMLElement {
   }
 
   draw() {
+    const isVirtual = this.names.some((name) => preview.strip(name)?.virtual);
+    this.classList.toggle("unlit", isVirtual);
     const image = new ImageData(this.#canvas.width, this.#canvas.height);
     for (const { name, cells } of this.#shape.strips) {
       const colours = preview.colours(name);
