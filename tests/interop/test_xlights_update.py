@@ -139,6 +139,15 @@ def test_a_group_and_a_map_that_xlights_does_not_know_keep_their_leds(tmp_path):
     assert "Map: yes → no" in after.outcomes["b"]
 
 
+def test_a_strip_that_takes_both_universes_and_ddp_keeps_the_one_that_xlights_does_not_send():
+    segments = [{"name": "a", "pixels": 170}, {"name": "b", "pixels": 2}]
+    before = config(strip(pixels=None, ddp_offset=0, channels_per_universe=510, segment=segments))
+    models = model("a", 170), model("b", 2, 514)
+    for outputs, address in ((YARD, (2, 4, 510)), ([ddp(Vendor="FPP")], (2, 1, 513))):
+        last = Updated(before, *models, outputs=outputs).plans["s"].runs[-1].address
+        assert (last.universe, last.channel, last.ddp_offset) == address
+
+
 def test_settings_and_comments_follow_their_prop_along_a_port():
     before = (
         config(strip("porch", pixels=None))

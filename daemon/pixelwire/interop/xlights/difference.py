@@ -13,6 +13,7 @@ from pixelwire.text import count, named
 
 _SETTINGS = [field.name for field in fields(Run) if field.name not in ("name", "address", "pixels")]
 _NOT_SETTINGS = {*Segment.model_fields, "dongle", "port", "chip", "segment"}
+_TITLES = {"null_start": "null pixels before", "null_end": "null pixels after", "order": "colour order"}
 _FEW = 2  # More props than this with a new address are counted, since one change moves all that follow.
 
 
@@ -23,7 +24,7 @@ def own_keys(plan: StripPlan) -> list[str]:
 
 def describe_new(plan: StripPlan) -> Iterator[str]:
     yield f"{count(plan.pixels, 'pixel')} of {plan.chip.name}"
-    yield named("Prop", prop_names(plan)) if plan.table.segment else f"On {describe_input(plan.runs[0])}"
+    yield named("Prop", prop_names(plan)) if plan.table.segment else f"Input: {describe_input(plan.runs[0])}"
 
 
 def describe_change(old: StripPlan, new: StripPlan) -> Iterator[str]:
@@ -87,7 +88,7 @@ def _readdressed(old: Run, new: Run) -> str:
 def _settings(old: Run, new: Run) -> Iterator[str]:
     for key in _SETTINGS:
         if (before := _value(old, key)) != (after := _value(new, key)):
-            yield f"{key}: {before} → {after}"
+            yield f"{_TITLES.get(key, key.replace('_', ' '))}: {before} → {after}"
 
 
 def _value(run: Run, key: str) -> str:

@@ -25,10 +25,9 @@ class Strip:
     comment: str
     chip: Chip
     segments: list[Segment]
-    origin: (
-        RigStrip | None
-    )  # Whose settings it keeps: the strip on its port, or else the one that had its props.
-    replaces_origin: bool = False
+    # Whose settings it keeps: the strip on its port, or else the one that had its props.
+    origin: RigStrip | None
+    replaces_origin: bool = False  # If not, it is new, and only copies those settings.
     name: str = ""
     has_segments: bool = True  # If not, the strip is its one prop.
 
@@ -99,9 +98,8 @@ def _strips(wiring: Wiring, rig: Rig, asked: Chip | None, notes: Notes) -> Itera
                 yield Strip(number, title, chip, segments, origins[number])
                 continue
             spare = numbers.as_before([segment.name for segment in segments]) or numbers.next_free()
-            yield Strip(
-                spare, f"{title}, part {index + 1}", chip, segments, rig.strips.get(spare) or origins[number]
-            )
+            origin = rig.strips.get(spare) or origins[number]
+            yield Strip(spare, f"{title}, part {index + 1}", chip, segments, origin)
             notes.add(
                 f"Port {number} is too long for a dongle's port. Its part {index + 1} needs a data line "
                 f"from port {spare}, and starts in",

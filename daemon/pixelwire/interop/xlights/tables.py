@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Container
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from pixelwire.chips.chip import Chip, colours_in
@@ -9,6 +10,8 @@ from pixelwire.interop.xlights.networks import Controller
 from pixelwire.interop.xlights.rig import Keys, Rig, RigStrip, prop_names
 from pixelwire.interop.xlights.segments import LAYOUT_KEYS, ONE_CHANNEL, Segment, address
 from pixelwire.interop.xlights.strips import Strip
+from pixelwire.patch.address import Address
+from pixelwire.patch.fields import SLOTS
 from pixelwire.patch.patch import Run
 
 _INHERITED = ("channels_per_universe", "order", "input_order", "input_bits", "brightness", "gamma")
@@ -45,9 +48,8 @@ def strip_table(
         _drop(table, *(key for key in _LAYOUT if strip.has_segments or key not in formers[0].keys))
     if strip.has_segments:
         _drop(table, *_EXTENT, "segment")
-        parts = [
-            {"name": ""} | f.keys | {"name": s.name} for s, f in zip(strip.segments, formers, strict=True)
-        ]
+        pairs = zip(strip.segments, formers, strict=True)
+        parts = [{"name": segment.name} | former.keys for segment, former in pairs]
     else:
         table |= formers[0].keys
         parts = [table]
@@ -62,22 +64,25 @@ def strip_table(
     if not strip.has_segments:
         _put(table, stated[0])
         return table, []
+    _put_segments(table, parts, stated)
+    return table | {"segment": parts}, [former.position for former in formers]
+
+
+def _put_segments(table: Keys, parts: list[Keys], stated: list[dict[str, _Setting]]) -> None:
+    """What all segments have alike is written once, on the strip."""
     shared = {
         key: setting
         for key, setting in stated[0].items()
         if key in _INHERITED and all(each.get(key) == setting for each in stated)
     }
     _put(table, shared)
+    inherited = {key: table[key] for key in _INHERITED if key in table}
     for part, settings in zip(parts, stated, strict=True):
         _drop(part, *shared)
         _put(
             part,
-            {
-                k: _Setting(s.value, table.get(k, s.default) if k in _INHERITED else s.default)
-                for k, s in settings.items()
-            },
+            {key: _Setting(value, inherited.get(key, default)) for key, (value, default) in settings.items()},
         )
-    return table | {"segment": parts}, [former.position for former in formers]
 
 
 def _formers(strip: Strip, rig: Rig, props: Container[str]) -> list[_Former]:
@@ -89,18 +94,15 @@ def _formers(strip: Strip, rig: Rig, props: Container[str]) -> list[_Former]:
         holder = rig.holder([segment.name])
         if position is None and not holder and index in unmatched and unmatched[index] not in props:
             position = index
-        if origin and position is not None:
-            del unmatched[position]
-            own = origin.table.get("segment")
-            formers.append(
-                _Former(dict(own[position]), origin.plan.runs[position], position)
-                if own
-                else _layout(origin, 0)
-            )
+        if origin is None or position is None:
+            former = _layout(holder, prop_names(holder.plan).index(segment.name)) if holder else _Former({})
+        elif own := origin.table.get("segment"):
+            former = _Former(own[position] | {"name": segment.name}, origin.plan.runs[position], position)
         else:
-            formers.append(
-                _layout(holder, prop_names(holder.plan).index(segment.name)) if holder else _Former({})
-            )
+            former = _layout(origin, 0)
+        formers.append(former)
+        if position is not None:
+            del unmatched[position]
     return formers
 
 
@@ -122,7 +124,9 @@ def _stated(
     segment: Segment, before: Run | None, part: Keys, table: Keys, chip: Chip, controller: Controller
 ) -> dict[str, _Setting]:
     """What the show says of a segment. The keys that would contradict it are taken out of its tables."""
-    start = address(segment.channels, controller)
+    start = _with_second_address(
+        address(segment.channels, controller), before.address if before else Address()
+    )
     is_plain = (segment.group, segment.reverse, segment.zigzag) == (1, False, 0)
     has_map = before and before.map and is_plain and segment.pixels in (before.pixels, before.input_pixels)
     if not has_map:
@@ -153,6 +157,17 @@ def _stated(
     if str(part.get("order", table.get("order"))).upper() == ONE_CHANNEL:  # That was for single channels.
         open_keys.discard("order")
     return {key: setting for key, setting in stated.items() if key not in open_keys}
+
+
+def _with_second_address(new: Address, old: Address) -> Address:
+    """A prop that took both universes and DDP keeps the one that xLights does not send."""
+    if old.universe is None or old.ddp_offset is None:
+        return new
+    if new.universe is not None:
+        return replace(new, ddp_offset=old.ddp_offset)
+    if old.channel > (old.sizes or [SLOTS])[0]:  # It ran on from a full universe.
+        return Address(old.universe + 1, 1, old.sizes[1:] or old.sizes, new.ddp_offset)
+    return replace(old, ddp_offset=new.ddp_offset)
 
 
 def _put(table: Keys, settings: dict[str, _Setting]) -> None:

@@ -29,7 +29,8 @@ export function openImport() {
       file("networks", () => offerControllers([])),
     ),
     labelled("xlights_rgbeffects.xml", file("effects")),
-    el("div", { class: "fields" }, controllerField, labelled("Chip, where xLights only says ws2811", chip)),
+    controllerField,
+    labelled("Chip, where xLights only says ws2811", chip),
     el("div", {}, el("button", { class: "primary" }, "Preview")),
   );
   let config;
@@ -43,8 +44,8 @@ export function openImport() {
   async function convert() {
     const fields = new FormData(form);
     fields.set("others", removesOthers ? "remove" : "keep");
-    fill(result, hint("Reading the show…"));
     config = await loadConfig(); // First, so that a save is refused if the preview is of a newer file.
+    fill(result, hint("Reading the show…"));
     const answer = await ask("POST", "import/xlights", { body: fields }).finally(() => fill(result));
     if (answer.text === null) {
       offerControllers(answer.controllers);

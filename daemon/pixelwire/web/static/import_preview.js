@@ -53,18 +53,18 @@ function outcome({ strip, dongle, port, changes, keeps }) {
   return el(
     "li",
     { "aria-label": strip },
-    el("p", {}, el("strong", {}, strip), el("span", { class: "hint" }, ` ${dongle} port ${port}`)),
+    el("p", {}, el("strong", {}, strip), el("span", { class: "hint" }, ` on ${dongle}, port ${port}`)),
     changes.map((change) => el("p", {}, change)),
     keeps.length > 0 && hint(`Keeps: ${keeps.map(keyTitle).join(", ")}`),
   );
 }
 
 function note({ remark, names, total }) {
-  if (total <= 1) return el("p", {}, `${[remark, ...names].join(": ")}.`);
+  if (total <= FEW) return el("p", {}, total ? `${remark}: ${names.join(", ")}.` : `${remark}.`);
   const more = total > names.length ? [`and ${number(total - names.length)} more`] : [];
   return el(
     "details",
-    { open: total <= FEW },
+    {},
     el("summary", {}, `${remark}: ${count(total, "model")}`),
     hint([...names, ...more].join(", ")),
   );
