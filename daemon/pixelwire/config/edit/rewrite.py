@@ -5,7 +5,7 @@ and counts the comments above a table as part of the one before.
 """
 
 from collections.abc import Iterable
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Any
 
 import tomlkit
@@ -25,16 +25,21 @@ _Place = tuple[str, int | None]  # An edit's kind and position.
 def rewrite(text: str, edits: Iterable[Edit]) -> str:
     """Finding the tables reads the whole text, so edits that move no table are made together."""
     waiting: list[Edit] = []
-    for edit in edits:
-        _check_size(edit.keys)
-        if edit.position is None:
-            text = _edit_single(text, edit.kind, edit.keys)
-        elif edit.keys is None:
-            text, waiting = _edit(_edit(text, waiting), [edit]), []
-        elif edit.is_new:
-            text, waiting = _add(_edit(text, waiting), edit.kind, edit.position, edit.keys), []
-        else:
-            waiting.append(edit)
+    for (kind, is_new), alike in groupby(edits, lambda edit: (edit.kind, edit.is_new)):
+        group = list(alike)
+        for edit in group:
+            _check_size(edit.keys)
+        if is_new:
+            tables = [edit.keys or {} for edit in group]
+            text, waiting = _add(_edit(text, waiting), kind, group[0].position or 0, tables), []
+            continue
+        for edit in group:
+            if edit.position is None:
+                text = _edit_single(text, kind, edit.keys)
+            elif edit.keys is None:
+                text, waiting = _edit(_edit(text, waiting), [edit]), []
+            else:
+                waiting.append(edit)
     return _edit(text, waiting)
 
 
@@ -136,11 +141,12 @@ def _filled(table: Any, keys: Keys) -> Any:
     return table
 
 
-def _add(text: str, kind: str, count: int, keys: Keys) -> str:
+def _add(text: str, kind: str, count: int, tables: list[Keys]) -> str:
     blocks = _blocks(text)
     if (kind, count - 1) not in blocks and (count or (kind,) in key_lines(text)):
         document: Any = tomlkit.parse(text)
-        document[kind].append(_filled(tomlkit.inline_table(), keys))
+        for keys in tables:
+            document[kind].append(_filled(tomlkit.inline_table(), keys))
         return tomlkit.dumps(document)
     lines = text.rstrip("\n").split("\n")
     at = end = blocks[kind, count - 1].stop if count else len(lines)
@@ -148,7 +154,8 @@ def _add(text: str, kind: str, count: int, keys: Keys) -> str:
         end += 1
     if end == len(lines) or not lines[end].strip():  # Otherwise those comments head the next table.
         at = end
-    lines.insert(at, "\n" + tomlkit.dumps({kind: [_filled(tomlkit.table(), keys)]}).rstrip("\n"))
+    added = (tomlkit.dumps({kind: [_filled(tomlkit.table(), keys)]}) for keys in tables)
+    lines[at:at] = ["\n" + table.rstrip("\n") for table in added]
     return "\n".join(lines) + "\n"
 
 
