@@ -5,8 +5,9 @@ import tomllib
 
 import pytest
 
-from pixelwire.config.edit import saving
+from pixelwire.config.edit import history, saving
 from pixelwire.config.edit.web_table import without_password
+from pixelwire.config.load import load
 from pixelwire.errors import Failure
 from support.configs import config, strip
 
@@ -122,6 +123,15 @@ def test_a_restore_keeps_the_present_password_and_address(serve, old_web, is_upl
     assert (reply.status, session.pixels()) == (200, 7)
     assert tomllib.loads(session.path.read_text())["web"] == tomllib.loads(present)["web"]
     assert "secret" not in str(session.versions())
+
+
+def test_a_restore_brings_no_password_to_a_file_that_has_none(tmp_path):
+    (path := tmp_path / "show.toml").write_text(text := config(strip()))
+    history.restore(load(path), saving.read(path)[1], f'{text}[web]\npassword = "{OLD}"'.encode(), False)
+    assert tomllib.loads(path.read_text()) == tomllib.loads(text)
+    escaped = f'{text}["w\\u0065b"]\npassword = "{OLD}"'
+    with pytest.raises(Failure, match="cannot be left out"):
+        history.restore(load(path), saving.read(path)[1], escaped.encode(), False)
 
 
 def test_a_download_has_no_password_and_can_be_restored(serve):

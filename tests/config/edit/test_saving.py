@@ -67,6 +67,14 @@ def test_a_saved_file_keeps_its_owner_and_group(path, user):
     assert (path.stat().st_uid, path.stat().st_gid, path.stat().st_mode & 0o777) == (OWNER, OWNER, 0o666)
 
 
+def test_the_versions_that_root_saves_belong_to_the_files_owner(path):
+    path.chmod(0o600)
+    save(path, 0)
+    assert {(each.stat().st_uid, each.stat().st_mode & 0o777) for each in path.parent.iterdir()} == {
+        (OWNER, 0o600)
+    }
+
+
 def test_a_failed_write_into_another_users_file_is_undone(path, monkeypatch):
     def fail_on_the_file(descriptor):
         if os.fstat(descriptor).st_uid == OWNER:

@@ -4,8 +4,6 @@ import contextlib
 from pathlib import Path
 from typing import Any
 
-from tomlkit.exceptions import TOMLKitError
-
 from pixelwire.config.edit import editing, saving, versions
 from pixelwire.config.edit.differences import differences
 from pixelwire.config.edit.tables import Keys
@@ -71,10 +69,7 @@ def restore(patch: Patch, revision: str, source: str | bytes, is_preview: bool) 
         version = _find(path, source)
         text = read_text(version.path, MAX_FILE_BYTES)
         previous = version.previous if source == "undo" else None  # So the next undo goes further back.
-    try:
-        text = with_web(text, web)
-    except TOMLKitError:
-        raise BadInput("the [web] table of this file cannot be replaced. Remove it, and try again.") from None
+    text = with_web(text, web)
     after = read_tables(text)
     planned = editing.check(path, before, after)
     if is_preview:

@@ -1,5 +1,6 @@
 """Keeps the page's password out of a copy of the file, and an old password out of the file."""
 
+import contextlib
 import re
 
 from tomlkit.exceptions import TOMLKitError
@@ -8,7 +9,7 @@ from pixelwire.config.edit.rewrite import rewrite
 from pixelwire.config.edit.tables import Edit, Keys
 from pixelwire.config.load import read_tables
 from pixelwire.config.problems import ConfigError
-from pixelwire.errors import Failure
+from pixelwire.errors import BadInput, Failure
 
 # Texts in quotes are matched only so that a # in one is not taken for a comment.
 _TEXT_OR_COMMENT = re.compile(
@@ -21,7 +22,11 @@ def with_web(text: str, web: Keys) -> str:
     """The text with this [web] in place of its own."""
     if read_tables(text).get("web", {}) == web:
         return text
-    return rewrite(text, [Edit("web", None, None), Edit("web", None, web)])
+    with contextlib.suppress(TOMLKitError):
+        text = rewrite(text, [Edit("web", None, None), Edit("web", None, web)])
+    if read_tables(text).get("web", {}) != web:
+        raise BadInput("this file's [web] table is not written in the usual way, so it cannot be left out.")
+    return text
 
 
 def without_password(text: str, present: str | None = None) -> str:
@@ -32,7 +37,7 @@ def without_password(text: str, present: str | None = None) -> str:
     try:
         web = read_tables(text).get("web")
         text = with_web(text, {})
-    except (ConfigError, TOMLKitError):
+    except ConfigError:
         raise Failure("the file is not valid TOML, so its password cannot be left out of a copy.") from None
     own = web.get("password") if isinstance(web, dict) else None
     passwords = [str(each) for each in (own, present) if each]

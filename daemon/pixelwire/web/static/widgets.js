@@ -36,9 +36,6 @@ export function prose(message) {
 
 export const say = (tone, message) => notice(tone, el("p", {}, prose(message)));
 
-export const findingNotice = ({ severity, title, message }) =>
-  notice(severity, el("p", {}, el("strong", {}, title), prose(message)));
-
 export function section(title, action, ...children) {
   return el("section", {}, el("div", { class: "row heading" }, el("h2", {}, title), action), children);
 }
