@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-from dataclasses import replace
 from typing import Annotated
 
 from aiohttp import web
@@ -62,8 +61,7 @@ class FirstRunApi:
         async with self._config.editing:
             if self._bridge.patch.path:
                 raise Failure(f"there is a configuration file already: {self._bridge.patch.path}.")
-            path = await asyncio.to_thread(starter.first_file)
-            self._bridge.show.patch = replace(self._bridge.patch, path=path)  # A reload reads that.
+            self._bridge.path = path = await asyncio.to_thread(starter.first_file)
             await asyncio.shield(self._bridge.reload())
         return web.json_response({"file": str(path)})
 

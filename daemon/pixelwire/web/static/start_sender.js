@@ -1,5 +1,6 @@
 // The last step: what to type into xLights, QLC+ or a console, and whether it arrives.
 
+import { nameOf } from "./addresses.js";
 import { ask } from "./api.js";
 import { confirmSave } from "./changes_dialog.js";
 import { previewEdit, saveEdit } from "./config.js";
@@ -74,8 +75,8 @@ function describeArrival({ name, host, protocol, universe, state }) {
 
 /** The guided check may have made a strip long enough to reach the next one's universe. */
 function overlapNotice(config) {
-  const strips = Object.keys(config.addresses);
-  if (!strips.some((name) => config.addresses[name].overlaps)) return null;
+  const strips = config.strip.map(nameOf);
+  if (!strips.some((name) => config.addresses[name]?.overlaps)) return null;
   const edit = { changes: [], follow_on: { strips, new_universe: true } };
   const separate = () =>
     confirmSave("Give each strip its own universes", async () => ({

@@ -1,10 +1,11 @@
 // The second step: a name, a chip and a length for each port in use.
 
+import { openAddStrips } from "./add_strips.js";
 import { saveEdit } from "./config.js";
 import { button, el } from "./dom.js";
-import { openEditor } from "./editor.js";
 import { openImport } from "./import_dialog.js";
-import { count, hint, labelled, row, table } from "./widgets.js";
+import { portsTable } from "./ports_table.js";
+import { hint, labelled, row } from "./widgets.js";
 
 /** Whether the file still has only the starter's strip. */
 export const hasPlaceholder = ({ strip }) =>
@@ -47,7 +48,7 @@ function firstStrips({ config, attempt, next }) {
         : { table: "strip", name: first.name, set },
     );
     const follow_on = { strips: strips.map(({ name }) => name), new_universe: true };
-    await saveEdit(config, { changes, ...(strips.length > 1 && { follow_on }) });
+    await saveEdit(config, { changes, follow_on });
     await next();
   }
 
@@ -89,16 +90,9 @@ function stripRow(config, strip) {
 }
 
 function presentStrips({ config, next }) {
-  const cells = ({ name, dongle, port = 1, chip }) => [
-    button(name, () => openEditor("strip", name), { class: "link" }),
-    `${port} of ${dongle}`,
-    chip,
-    config.addresses[name]?.pixels,
-  ];
   return [
-    hint(`${count(config.strip.length, "strip")}. Tap a name to change one.`),
-    table(["Name", "Port", "Chip", "Pixels"], config.strip.map(cells)),
-    button("Add strips", () => openEditor("strip", null)),
+    portsTable(config),
+    button("Add strips", () => openAddStrips()),
     button("Next: light them", next, { class: "primary" }),
   ];
 }

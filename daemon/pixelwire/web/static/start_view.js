@@ -71,7 +71,10 @@ export function startView() {
     element,
     lists: ["dongles", "sources"],
     enter: draw,
-    show: (status) => step?.show?.((latest = status)),
+    show(status) {
+      latest = status;
+      step?.show?.(status);
+    },
   };
 }
 
