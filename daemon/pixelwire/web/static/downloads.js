@@ -1,9 +1,8 @@
 // Buttons that fetch the exports, the recent log and a report.
 
 import { button, el } from "./dom.js";
+import { saveToDevice } from "./save_to_device.js";
 import { errorPlace, hint, row, section } from "./widgets.js";
-
-const KEEP_MS = 60_000; // The browser reads the file some time after the click.
 
 /** Unlike a link, it shows why a file cannot be made. */
 export function downloadButton(label, name, query = {}) {
@@ -11,7 +10,9 @@ export function downloadButton(label, name, query = {}) {
   const control = button(label, () =>
     attempt(async () => {
       control.textContent = `${label}: making it…`;
-      await download(name, query).finally(() => (control.textContent = label));
+      await saveToDevice(`download/${name}`, query, `pixelwire-${name}`).finally(
+        () => (control.textContent = label),
+      );
     }),
   );
   return el("div", { class: "download" }, control, error);
@@ -30,14 +31,4 @@ export function downloadsSection() {
     hint("To attach to a question. They hold names and network addresses, and never the password."),
     row(downloadButton("Report", "report.txt"), downloadButton("Recent log", "log.txt")),
   );
-}
-
-async function download(name, query) {
-  const response = await fetch(`api/download/${name}?${new URLSearchParams(query)}`).catch(() => {
-    throw new Error("The bridge does not answer.");
-  });
-  if (!response.ok) throw new Error((await response.json()).error);
-  const href = URL.createObjectURL(await response.blob());
-  el("a", { href, download: `pixelwire-${name}` }).click();
-  setTimeout(() => URL.revokeObjectURL(href), KEEP_MS);
 }

@@ -59,6 +59,7 @@ export function stripsView() {
 
   function show() {
     const wanted = search.value.trim().toLowerCase();
+    causes.element.hidden = wanted !== ""; // They would push what is found off the screen.
     for (const card of cards) {
       const strips = card.names.map((name) => states.get(name)).filter(Boolean);
       if (strips.length) card.show(strips.flatMap((strip) => strip.findings));
@@ -79,7 +80,7 @@ export function stripsView() {
     ),
   );
   return {
-    element: el("div", { class: "stack" }, causes.element, tools, props.element, list, empty),
+    element: el("div", { class: "stack" }, tools, causes.element, props.element, list, empty),
     lists: [],
     showTrouble() {
       search.value = "";
