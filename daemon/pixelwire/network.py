@@ -9,7 +9,7 @@ from itertools import chain
 
 from pixelwire.alarm import Alarm
 from pixelwire.inputs import ddp, interfaces, linux, sacn
-from pixelwire.inputs.datagram import Datagram
+from pixelwire.inputs.batch import Batch
 from pixelwire.inputs.listener import Listener
 from pixelwire.inputs.multicast import MAX_ASKED_GROUPS, Memberships
 from pixelwire.inputs.packets import ARTNET, DDP, SACN
@@ -138,7 +138,7 @@ class Network:
             self._sync_groups.add(address)
             self._memberships.join(address)
 
-    def _deliver(self, protocol: str, batch: list[Datagram]) -> None:
+    def _deliver(self, protocol: str, batch: Batch) -> None:
         self._router.receive(protocol, batch, now := time.monotonic())
         self._set_alarm(now)
 

@@ -10,12 +10,10 @@ import pytest
 
 from pixelwire.bridge import Bridge
 from pixelwire.config.load import load
-from pixelwire.inputs import sacn
-from pixelwire.inputs.datagram import make_datagram
 from support import packets
 from support.configs import config, strip
 from support.faults import SlowDongle, within
-from support.rig import DESK
+from support.rig import DESK, batch_of
 from support.system import free_port, wait_until
 
 LEVELS = [1, 2, 3, 4, 5, 6]
@@ -139,7 +137,7 @@ async def test_a_reload_waits_for_a_half_arrived_frame_and_outlives_its_caller(b
     bridge.on_reload.append(reloaded.set)
     router = bridge.show.router
     later = asyncio.get_running_loop().time() + 60  # So that the gate's own wait does not run out.
-    router.receive("sacn", [make_datagram(sacn.HEADER, DESK, 1, packets.sacn(1, FIRST))], later)
+    router.receive("sacn", batch_of("sacn", [(DESK, 1, packets.sacn(1, FIRST))]), later)
     applied_at_once = bridge.show.apply
     pending = []
 
@@ -151,6 +149,6 @@ async def test_a_reload_waits_for_a_half_arrived_frame_and_outlives_its_caller(b
     caller = asyncio.create_task(bridge.reload())
     await asyncio.sleep(0.02)
     caller.cancel()
-    router.receive("sacn", [make_datagram(sacn.HEADER, DESK, 1, packets.sacn(2, SECOND))], later)
+    router.receive("sacn", batch_of("sacn", [(DESK, 1, packets.sacn(2, SECOND))]), later)
     await reloaded.wait()
     assert pending == [0]

@@ -10,7 +10,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pixelwire.inputs import linux
-from pixelwire.inputs.datagram import open_datagram
 from pixelwire.inputs.protocols import PROTOCOLS
 from pixelwire.inputs.receiver import PortableReader
 from support import packets
@@ -67,7 +66,7 @@ def test_both_readers_give_what_was_sent_and_the_same_frames(protocol, hosts, da
             for who, packet in sent:
                 senders[who].sendto(packet, sock.getsockname())
             while batch := reader.read():
-                read += (open_datagram(header, datagram) for datagram in batch)
+                read += map(batch.datagram, range(len(batch)))
                 rig.router.receive(protocol, batch, rig.now)
                 rig.wait(0.003)
             rig.wait(0.01)
@@ -82,7 +81,8 @@ def test_both_readers_give_what_was_sent_and_the_same_frames(protocol, hosts, da
 def test_a_recognised_header_gives_the_same_frames_as_parsing_it(protocol, data):
     quick, parsing = Rig(SHOW), Rig(SHOW)
     for who, packet in data.draw(traffic(protocol)):
-        parsing.router.dmx.fast.clear()
+        for source in parsing.router.dmx.sources():
+            parsing.router.dmx.steady.forget(source)
         for rig in (quick, parsing):
             rig.receive(protocol, packet, f"192.0.2.{who + 1}")
             rig.wait(0.003)
@@ -125,7 +125,6 @@ def test_the_structures_are_laid_out_as_libc_has_them_on_arm(target):
         "offsetof(struct Stamp, f3) == CMSG_LEN(0)",
         "sizeof(struct Stamp) == CMSG_SPACE(2 * sizeof(long))",
     ]
-    facts.append(f"sizeof(struct Stamp) <= {linux._KEY_AT}")
     source = "\n".join(lines + [f'_Static_assert({fact}, "{fact}");' for fact in facts])
     command = [need(f"{target}-gcc", f"gcc-{target}"), "-fsyntax-only", "-x", "c", "-"]
     result = subprocess.run(command, input=source, capture_output=True, text=True)

@@ -25,7 +25,7 @@ CONFIGURE_TWO = message(2, 1, CONFIGURE[8:-4] * 2)
 def test_the_published_examples_are_what_we_send():
     assert protocol.encode(1, 0) == HELLO
     assert protocol.encode(2, 1, protocol.pack_timings([Timing(320, 880, 1200, 300)])) == CONFIGURE
-    assert protocol.encode(3, 2, *protocol.frame_parts(PORTS)) == FRAME
+    assert protocol.encode(3, 2, protocol.pack_frame(PORTS)) == FRAME
 
 
 @given(st.binary(max_size=40), st.integers(1, 30))

@@ -3,12 +3,17 @@
 from collections import Counter, defaultdict
 
 from pixelwire.config.load import parse
-from pixelwire.inputs.datagram import make_datagram
+from pixelwire.inputs.batch import make_batch
 from pixelwire.inputs.protocols import PROTOCOLS
 from pixelwire.show import Show
 from support import packets
 
 DESK = "192.0.2.1"  # Only a label: a rig has no sockets.
+
+
+def batch_of(protocol, datagrams):
+    """From each one's host, port and payload."""
+    return make_batch(PROTOCOLS[protocol].header, datagrams)
 
 
 class Rig:
@@ -68,9 +73,10 @@ class Rig:
         self.now = max(end, self.now)
 
     def receive(self, protocol, packet, host=DESK, port=50000):
-        self.router.receive(
-            protocol, [make_datagram(PROTOCOLS[protocol].header, host, port, packet)], self.now
-        )
+        self.receive_batch(protocol, [(host, port, packet)])
+
+    def receive_batch(self, protocol, datagrams):
+        self.router.receive(protocol, batch_of(protocol, datagrams), self.now)
         self.render()
 
     def _next(self, *key):

@@ -5,8 +5,6 @@ import random
 from collections import Counter
 from dataclasses import dataclass
 
-from pixelwire.inputs.datagram import make_datagram
-from pixelwire.inputs.protocols import PROTOCOLS
 from support import packets
 from support.configs import config, strip
 from support.rig import DESK, Rig
@@ -107,7 +105,4 @@ def play(rig, *timelines):
     events = sorted(itertools.chain(*timelines), key=lambda event: event[0])
     for (at, protocol), batch in itertools.groupby(events, lambda event: (event[0], event[2])):
         rig.wait(max(start + at - rig.now, 0))
-        header = PROTOCOLS[protocol].header
-        datagrams = [make_datagram(header, host, 50000, packet) for _, host, _, packet in batch]
-        rig.router.receive(protocol, datagrams, rig.now)
-        rig.render()
+        rig.receive_batch(protocol, [(host, 50000, packet) for _, host, _, packet in batch])

@@ -5,7 +5,7 @@ import struct
 from typing import NamedTuple
 
 from pixelwire import __version__
-from pixelwire.inputs.datagram import Header
+from pixelwire.inputs.batch import Header
 from pixelwire.inputs.packets import Ignored, Malformed
 
 HEADER = Header(sequence_at=1, size=10)

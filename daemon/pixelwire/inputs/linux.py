@@ -8,10 +8,11 @@ import socket
 import struct
 import sys
 from collections.abc import Iterator
-from operator import add
 from pathlib import Path
 
-from pixelwire.inputs.datagram import LENGTH, SENDER_BYTES, Datagram, Header
+import numpy as np
+
+from pixelwire.inputs.batch import PAYLOAD_AT, SENDER_BYTES, Batch, Header
 
 AVAILABLE = sys.platform == "linux"
 
@@ -44,9 +45,6 @@ class Mmsghdr(ctypes.Structure):
 
 # A cmsghdr and its timespec. Option 35 gives longs even where time_t has 64 bits on a 32-bit system.
 _STAMP = struct.Struct("Niill")
-_KEY_AT = 32  # In a row, which is the stamp, the sender, the length and the payload.
-_LENGTH_AT = _KEY_AT + SENDER_BYTES
-_PAYLOAD_AT = _LENGTH_AT + LENGTH.size
 
 
 class BatchReader:
@@ -55,38 +53,35 @@ class BatchReader:
     def __init__(self, sock: socket.socket, header: Header, max_bytes: int, capacity: int) -> None:
         self._capacity = capacity
         self._fd = sock.fileno()
-        stride = _PAYLOAD_AT + max_bytes + -max_bytes % 64
-        self._rows = mmap.mmap(-1, stride * capacity, mmap.MAP_PRIVATE)  # Slices of an mmap are bytes.
-        self._starts = range(0, len(self._rows), stride)
-        self._payloads = [start + _PAYLOAD_AT for start in self._starts]
-        self._bodies = [start + header.size for start in self._payloads]
-        self._keys = [slice(start + _KEY_AT, start + _PAYLOAD_AT + header.size) for start in self._starts]
+        stride = PAYLOAD_AT + max_bytes + -(PAYLOAD_AT + max_bytes) % 64
+        # A map takes memory only where it is written, and a DDP row is 64 KiB wide.
+        memory = mmap.mmap(-1, stride * capacity, mmap.MAP_PRIVATE)
+        rows = np.frombuffer(memory, np.uint8).reshape(capacity, stride)
+        self._batch = Batch(header, rows)
+        self._stamps = ctypes.create_string_buffer(_STAMP.size * capacity)
         self._iovecs = (Iovec * capacity)()
         self._headers = (Mmsghdr * capacity)()
-        base = ctypes.addressof(ctypes.c_char.from_buffer(self._rows))
-        for start, iovec, message in zip(self._starts, self._iovecs, self._headers, strict=True):
-            iovec.base, iovec.length = base + start + _PAYLOAD_AT, max_bytes
-            name, iov = base + start + _KEY_AT, ctypes.addressof(iovec)
-            message.header = Msghdr(name, SENDER_BYTES, iov, 1, base + start, _STAMP.size, 0)
+        first_row, first_stamp = rows.ctypes.data, ctypes.addressof(self._stamps)
+        for number, (iovec, message) in enumerate(zip(self._iovecs, self._headers, strict=True)):
+            row, stamp = first_row + number * stride, first_stamp + number * _STAMP.size
+            iovec.base, iovec.length = row + PAYLOAD_AT, max_bytes
+            message.header = Msghdr(row, SENDER_BYTES, ctypes.addressof(iovec), 1, stamp, _STAMP.size, 0)
         words = memoryview(self._headers).cast("B").cast("I")
         self._lengths = words[Mmsghdr.length.offset // 4 :: ctypes.sizeof(Mmsghdr) // 4]
-        self._row_lengths = memoryview(self._rows).cast("I")[_LENGTH_AT // 4 :: stride // 4]
-        self._sequences = memoryview(self._rows)[_PAYLOAD_AT + header.sequence_at :: stride]
+        self._row_lengths = memoryview(memory).cast("I")[SENDER_BYTES // 4 :: stride // 4]
         self._recvmmsg = ctypes.CDLL(None).recvmmsg
-        self._count = 0
         sock.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMPNS, 1)
 
-    def read(self) -> list[Datagram]:
-        self._count = count = max(self._recvmmsg(self._fd, self._headers, self._capacity, 0, None), 0)
-        cut, lengths = self._rows.__getitem__, self._lengths[:count]
-        sequences = self._sequences[:count].tobytes()
-        self._row_lengths[:count], self._sequences[:count] = lengths, bytes(count)
-        bodies = map(slice, self._bodies, map(add, self._payloads, lengths.tolist()))
-        return list(zip(map(cut, self._keys[:count]), sequences, map(cut, bodies), strict=True))
+    def read(self) -> Batch:
+        count = max(self._recvmmsg(self._fd, self._headers, self._capacity, 0, None), 0)
+        self._row_lengths[:count] = self._lengths[:count]
+        return self._batch.filled(count)
 
     def arrivals(self) -> list[tuple[int, ...]]:
         """When each datagram of the last read reached the host."""
-        return [_STAMP.unpack_from(self._rows, at)[-2:] for at in self._starts[: self._count]]
+        return [
+            stamp[-2:] for stamp in _STAMP.iter_unpack(self._stamps.raw[: len(self._batch) * _STAMP.size])
+        ]
 
 
 def size_buffer(sock: socket.socket, size: int) -> int:

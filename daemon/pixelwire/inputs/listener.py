@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 
 from pixelwire.inputs import interfaces, linux
-from pixelwire.inputs.datagram import Datagram
+from pixelwire.inputs.batch import Batch
 from pixelwire.inputs.interfaces import ANY_IPV4, ANY_IPV6, Endpoint, Interface, Link
 from pixelwire.inputs.packets import DDP, TITLES
 from pixelwire.inputs.protocols import PROTOCOLS
@@ -22,7 +22,7 @@ log = logging.getLogger(__name__)
 _PACKET_COST = 4096
 _SMALLEST_BUFFER = 512 * 1024
 _GATHER_FROM = 32  # Packets in a frame.
-_PACKET_S, _LONGEST_GATHER_S = 6e-6, 0.001  # A full packet takes 6 µs at 1 Gbit/s.
+_PACKET_S, _LONGEST_GATHER_S = 6e-6, 0.0016  # A full packet takes 6 µs at 1 Gbit/s.
 _MONITOR_CLAIM = "pixelwire monitor"
 _IS_BSD = sys.platform == "darwin" or "bsd" in sys.platform
 
@@ -40,9 +40,7 @@ def _allow_sharing(sock: socket.socket, allowed: bool) -> None:
 
 
 class Listener:
-    def __init__(
-        self, protocol: str, deliver: Callable[[list[Datagram]], None], is_monitor: bool = False
-    ) -> None:
+    def __init__(self, protocol: str, deliver: Callable[[Batch], None], is_monitor: bool = False) -> None:
         self.protocol = protocol
         self._is_monitor = is_monitor
         self.links: list[Link] = []

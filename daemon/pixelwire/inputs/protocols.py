@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from pixelwire.inputs import artnet, ddp, sacn
-from pixelwire.inputs.datagram import Header
+from pixelwire.inputs.batch import Header
 from pixelwire.inputs.packets import ARTNET, DDP, SACN, Ignored, Levels, Sync
 
 Query = artnet.Poll | artnet.Command | ddp.StatusQuery

@@ -5,13 +5,12 @@ import select
 import socket
 import time
 from collections.abc import Callable
-from operator import itemgetter
 
 from pixelwire.inputs import linux
-from pixelwire.inputs.datagram import Datagram, Header, make_datagram
+from pixelwire.inputs.batch import Batch, Header, join_rows, make_batch
 
 _READABLE = getattr(select, "POLLIN", 1)
-_BATCH = 256
+_BATCH = 512
 _MAX_READS = 8  # In one turn, so that a flood cannot starve the dongles.
 
 
@@ -25,16 +24,16 @@ class PortableReader:
         self._max_bytes = max_bytes
         self._count = 0
 
-    def read(self) -> list[Datagram]:
-        batch: list[Datagram] = []
+    def read(self) -> Batch:
+        batch: list[tuple[str, int, bytes]] = []
         try:
             while len(batch) < self._capacity:
                 payload, sender = self._sock.recvfrom(self._max_bytes)
-                batch.append(make_datagram(self._header, sender[0], sender[1], payload))
+                batch.append((sender[0], sender[1], payload))
         except OSError:  # Nothing more, or an ICMP error about one of our replies.
             pass
         self._count = len(batch)
-        return batch
+        return make_batch(self._header, batch)
 
     def arrivals(self) -> list[tuple[int, ...]]:
         return [(time.monotonic_ns(),)] * self._count
@@ -60,7 +59,7 @@ class SelectPoller:
 
 class Receiver:
     def __init__(
-        self, header: Header, max_bytes: int, deliver: Callable[[list[Datagram]], None], batched: bool
+        self, header: Header, max_bytes: int, deliver: Callable[[Batch], None], batched: bool
     ) -> None:
         # Wake-ups cost more than packets. When a frame is many packets, we let some gather before reading.
         self.gather_s = 0.0
@@ -93,24 +92,25 @@ class Receiver:
     def _on_readable(self, fd: int) -> None:
         if self.gather_s and not self._is_behind:
             time.sleep(self.gather_s)  # A timer of the loop would round this up, and cost more.
-        reader = self._readers[fd]
-        batch = reader.read()
-        self._is_behind = len(batch) == _BATCH
+        batch = self._readers[fd].read()
+        is_full = len(batch) == _BATCH
         if len(self._readers) > 1 and any(other != fd for other, _ in self._poller.poll(0)):
-            batch = self._interleave(list(zip(reader.arrivals(), batch, strict=True)))
+            batch = self._interleave(batch, self._readers[fd].arrivals())
         if batch:
             self._deliver(batch)
+        self._is_behind = is_full and self.has_unread()
 
-    def _interleave(self, stamped: list[tuple[tuple[int, ...], Datagram]]) -> list[Datagram]:
+    def _interleave(self, first: Batch, arrivals: list[tuple[int, ...]]) -> Batch:
         """Data and its sync may come on different sockets, and neither may overtake the other.
 
         Once all sockets are empty, everything older than any packet in hand is in hand too.
         """
+        reads = [first.copy_rows()]
         for _ in range(_MAX_READS):
             ready = self._poller.poll(0)
             if not ready:
                 break
             for fd, _ in ready:
-                batch = self._readers[fd].read()
-                stamped += zip(self._readers[fd].arrivals(), batch, strict=True)
-        return [datagram for _, datagram in sorted(stamped, key=itemgetter(0))]
+                reads.append(self._readers[fd].read().copy_rows())
+                arrivals += self._readers[fd].arrivals()
+        return join_rows(self._header, reads, sorted(range(len(arrivals)), key=arrivals.__getitem__))

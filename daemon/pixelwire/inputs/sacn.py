@@ -3,7 +3,7 @@
 import struct
 from typing import NamedTuple
 
-from pixelwire.inputs.datagram import Header
+from pixelwire.inputs.batch import Header
 from pixelwire.inputs.packets import Ignored, Levels, Malformed, Sync
 from pixelwire.patch.fields import HIGHEST_UNIVERSE, SLOTS
 from pixelwire.text import printable

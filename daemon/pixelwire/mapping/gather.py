@@ -81,7 +81,7 @@ class Gather:
                 if origin is not piece.origin:
                     piece.origin, self.index[piece.part] = origin, origin.places
         # Nothing is out of range. This mode is the quickest, and writes straight into `out`.
-        self._store.levels[self._first :].take(self._from_first, out=self.levels, mode="clip")
+        self._store.levels[self._first :].take(self._from_first, out=self.levels, mode="wrap")
         return changed
 
     def feeds(self) -> list[Feed]:

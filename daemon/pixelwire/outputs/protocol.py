@@ -17,6 +17,7 @@ SILENCE_S = 0.05  # After this, a dongle drops a partial message.
 _FIELDS = struct.Struct("<2sBBH")  # Magic, type, sequence, length.
 _HEADER = struct.Struct("<2sBBHH")  # The same, and their check.
 _CRC = struct.Struct("<I")
+_SIZES = [struct.Struct(f"<BB{ports}H") for ports in range(256)]  # Flags, the count of ports, their sizes.
 _TIMING = struct.Struct("<5H")
 
 
@@ -44,13 +45,10 @@ class Message(NamedTuple):
     fault: Status | None = None
 
 
-def encode(kind: int, sequence: int, *payload: WireBytes) -> bytes:
-    """The payload may be in parts, which are then copied only once."""
-    length = crc = 0
-    for part in payload:
-        length, crc = length + len(part), zlib.crc32(part, crc)
-    check = zlib.crc32(_FIELDS.pack(MAGIC, kind, sequence, length)) & 0xFFFF
-    return b"".join((_HEADER.pack(MAGIC, kind, sequence, length, check), *payload, _CRC.pack(crc)))
+def encode(kind: int, sequence: int, payload: bytes = b"") -> bytes:
+    check = zlib.crc32(_FIELDS.pack(MAGIC, kind, sequence, len(payload))) & 0xFFFF
+    header = _HEADER.pack(MAGIC, kind, sequence, len(payload), check)
+    return b"".join((header, payload, _CRC.pack(zlib.crc32(payload))))
 
 
 def pack_timings(timings: Sequence[Timing]) -> bytes:
@@ -66,8 +64,8 @@ def unpack_timings(payload: bytes) -> list[Timing] | None:
     ]
 
 
-def frame_parts(ports: Sequence[WireBytes]) -> list[WireBytes]:
-    return [struct.pack(f"<BB{len(ports)}H", 0, len(ports), *map(len, ports)), *ports]
+def pack_frame(ports: Sequence[WireBytes]) -> bytes:
+    return b"".join([_SIZES[len(ports)].pack(0, len(ports), *map(len, ports)), *ports])
 
 
 def unpack_frame(payload: bytes) -> list[bytes] | None:

@@ -25,7 +25,7 @@ class Copies:
         """Returns the newcomer's lookalikes, each of whose packets must now be seen here."""
         lookalikes = universe.lookalikes(newcomer)
         for other in lookalikes:
-            last = other.numbering.last or 0
+            last = other.sequence
             if other.paths is None:
                 other.paths = Paths(other.host, other.seen)
                 other.paths.record(other.host, last, other.received or b"")
@@ -41,7 +41,7 @@ class Copies:
         if paths is None or len(paths.hosts) == 1:
             return False
         verdict = paths.is_copy(host, packet.sequence, packet.slots)
-        if verdict or (verdict is None and are_near(packet.sequence, source.numbering.last or 0)):
+        if verdict or (verdict is None and are_near(packet.sequence, source.sequence)):
             return False
         self._leave(source, paths, host)
         return True

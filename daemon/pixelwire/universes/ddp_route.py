@@ -88,9 +88,10 @@ class Route:
         for window, *_ in self.copies:
             window.seen = now
         pace, offset = self.source.pace, self.write.offset
-        pace.observer.observe(offset, 0, is_new, seen, now)
-        if pace.hold(self, offset, 0, body, is_new, now):
-            return
+        if pace.observer.watches(seen, now):
+            pace.observer.observe(offset, 0, is_new, seen, now)
+            if pace.hold(self, offset, 0, body, is_new, now):
+                return
         if is_new or not all(
             self._is_in(gate) or gate.has_had(bits, now - seen) for gate, bits in self.seats
         ):

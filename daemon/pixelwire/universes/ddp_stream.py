@@ -22,7 +22,7 @@ _MAX_ROUTES = 16384
 class DdpStream:
     def __init__(self, paces: Paces) -> None:
         self.sources: dict[str, DdpSource] = {}
-        self.fast: dict[object, Route] = {}  # By everything in a header but its sequence.
+        self.known: dict[bytes, Route] = {}  # By the key of their datagrams.
         self._paces = paces
         self._windows: list[Window] = []
         self._gates: list[Gate] = []
@@ -34,14 +34,14 @@ class DdpStream:
         )
         self._gates = list(dict.fromkeys(gate for window in self._windows for gate in window.feed.places))
         self._longest = max((window.feed.key.size for window in self._windows), default=0)
-        self.fast.clear()
+        self.known.clear()
         for source in self.sources.values():
             source.parts.clear()
             for route, _ in (*source.held, *source.pace.held.values()):
                 assert isinstance(route, Route)
                 self._cut(route)
 
-    def route(self, host: str, write: Write, header: object, now: float) -> Route | None:
+    def route(self, host: str, write: Write, key: bytes, now: float) -> Route | None:
         """None if there are too many senders."""
         if host not in self.sources:
             if len(self.sources) >= MAX_SENDERS:
@@ -51,13 +51,13 @@ class DdpStream:
             log.info("DDP: %s is sending.", host)
         source, end = self.sources[host], write.offset + write.length
         is_wider = write.length > 0 and (write.offset < source.start or end > source.end)
-        if is_wider or len(self.fast) >= _MAX_ROUTES:
-            self.fast.clear()
+        if is_wider or len(self.known) >= _MAX_ROUTES:
+            self.known.clear()
         route = Route(source, write)
         if is_wider:
             source.start, source.end = min(source.start, write.offset), max(source.end, end)
         else:
-            self.fast[header] = route
+            self.known[key] = route
         self._cut(route, is_wider)
         return route
 
@@ -121,10 +121,10 @@ class DdpStream:
                 self._show(source, False, now)
             if now - source.seen >= TIMEOUT_S:
                 del self.sources[host]
-                self.fast.clear()
+                self.known.clear()
                 log.info("DDP: %s has stopped.", host)
         for window in self._windows:
             if window.feed.live and (now - window.seen >= TIMEOUT_S or not self.sources):
                 window.feed.set_driven(False, now)
                 window.unseat()
-                self.fast.clear()
+                self.known.clear()

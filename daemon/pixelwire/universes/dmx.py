@@ -12,22 +12,25 @@ from pixelwire.universes.merge import Merge
 from pixelwire.universes.pace import Paces
 from pixelwire.universes.sender_log import SenderLog
 from pixelwire.universes.source import TIMEOUT_S, Sender, Source
+from pixelwire.universes.steady import Steady
 from pixelwire.universes.store import Feed
 from pixelwire.universes.sync import SyncKey, Syncs
 from pixelwire.universes.tally import Drop, Tally
 from pixelwire.universes.universe import BURST_S, MAX_SOURCES, Universe, leaving
 
 MAX_UNMAPPED_UNIVERSES = 1024
+SETTLED_S = 1.0
 START_WAIT_S = 1.5  # ETC's figure, both for sampling and for a new source's first 0xDD.
 
 
 class Dmx:
     def __init__(self, tally: Tally, paces: Paces) -> None:
         self.universes: dict[int, Universe] = {}
-        self.syncs = Syncs(self._sync_key, self.sources)
-        self.fast: dict[object, Source] = {}  # By the key of its last datagram.
+        self.steady = Steady()
+        self.syncs = Syncs(self._sync_key, self.sources, self.steady.show_held)
         self.sacn, self.artnet = Sacn(), Artnet()
         self.on_sync_address: Callable[[int], None] = lambda address: None  # Of a mapped universe.
+        self.is_settled = True  # If so, nothing runs out within SETTLED_S of the last `expire`.
         self._tally = tally
         self._paces = paces
         self._started = math.inf
@@ -49,18 +52,18 @@ class Dmx:
         self, sacn_settings: Sacn, artnet_settings: Artnet, feeds: Iterable[Feed], now: float
     ) -> None:
         """Sources live on, so the look is back before another packet comes."""
-        self._started = min(self._started, now)
+        self._started, self.is_settled = min(self._started, now), False
         if artnet_settings.universe_offset != self.artnet.universe_offset:
             self._remove([source for source in self.sources() if source.protocol == ARTNET])
         self.sacn, self.artnet = sacn_settings, artnet_settings
         self.syncs.runs_on = sacn_settings.on_sync_loss == "run"
-        self.fast.clear()
         for universe in self.universes.values():
             universe.merges = []
         for feed in feeds:
             self.universes.setdefault(feed.key.start, Universe()).merges.append(Merge(feed))
         for source in self.sources():
-            source.unwire_all()
+            self.steady.forget(source)
+            source.wire({})
             if source.protocol == ARTNET:
                 source.priority = self.artnet.priority
         self.universes = {number: u for number, u in self.universes.items() if u.merges or u.sources}
@@ -80,15 +83,23 @@ class Dmx:
     def universe_number(self, protocol: str, as_sent: int) -> int:
         return as_sent + (self.artnet.universe_offset if protocol == ARTNET else 0)
 
-    def on_levels(self, protocol: str, host: str, packet: Levels, header: object, now: float) -> None:
-        """The whole way, for a packet that is not just like its source's last."""
-        number = self.universe_number(protocol, packet.universe)
+    def on_levels(self, protocol: str, host: str, packet: Levels, key: bytes | None, now: float) -> None:
+        """With a key, the source's next packets are recognised by it, and need no parsing."""
+        number, self.is_settled = self.universe_number(protocol, packet.universe), False
         source = self._source(Sender(protocol, host, packet.name), number, packet, now)
-        refusal = source if isinstance(source, str) else self._act(source, packet, header, now)
+        refusal = source if isinstance(source, str) else self._act(source, packet, key, now)
         if refusal:
             self._tally.count(Drop(protocol, refusal, host, number), now)
 
-    def in_sequence(self, source: Source, sequence: int, is_same: bool, now: float) -> bool:
+    def on_repeat(self, source: Source, sequence: int, slots: bytes, now: float) -> None:
+        """For a packet with its source's key, of which all else has been checked before."""
+        if self._in_sequence(source, sequence, slots == source.received, now):
+            source.packets += 1
+            source.receive(sequence, slots, now)
+        else:
+            self._tally.count(Drop(source.protocol, "out of sequence", source.host, source.universe), now)
+
+    def _in_sequence(self, source: Source, sequence: int, is_same: bool, now: float) -> bool:
         is_taken = source.in_sequence(sequence, is_same, now)
         if source.is_unnumbered:
             self._log.note_unnumbered(source)
@@ -117,24 +128,22 @@ class Dmx:
             return "second path"
         last = source.priorities if packet.start_code else source.received
         is_same = packet.slots == last and not packet.terminated
-        return source if self.in_sequence(source, packet.sequence, is_same, now) else "out of sequence"
+        return source if self._in_sequence(source, packet.sequence, is_same, now) else "out of sequence"
 
-    def _act(self, source: Source, packet: Levels, header: object, now: float) -> str | None:
+    def _act(self, source: Source, packet: Levels, key: bytes | None, now: float) -> str | None:
         """Returns the reason for ignoring the packet, if any."""
         universe = self.universes[source.universe]
         source.packets += 1
         if packet.terminated:
             source.pace.end_frame(now)
             source.ended, source.priorities_seen = now, -math.inf
-            self.fast.pop(source.header, None)
+            self.steady.forget(source)
             self._drop(universe, universe.confirmed_gone(now), now)
         elif packet.preview:
             return "preview"
         elif packet.start_code == 0:
             self._describe(source, universe, packet, now)
-            self.fast.pop(source.header, None)
-            if header and not source.paths:
-                source.header, self.fast[header] = header, source
+            self.steady.remember(source, None if source.paths else key)
             source.receive(packet.sequence, packet.slots, now)
         elif packet.start_code == sacn.PRIORITIES_START_CODE:
             source.priorities_seen = now
@@ -157,11 +166,11 @@ class Dmx:
                 return "too many sources"
             displaced = [unwanted]
         universe.sources.append(source)
-        source.on_new_length = self._on_new_length
+        source.on_new_length, source.on_change = self._on_new_length, self.steady.on_change
         self._count += 1
         self._drop(universe, displaced, now)
         for lookalike in self._copies.compare_from_now(universe, source, packet.sequence, now):
-            self.fast.pop(lookalike.header, None)
+            self.steady.forget(lookalike)
         if source.doubted_until <= now:
             self._log.add(source)
         self._assign_syncs(universe, now)
@@ -176,7 +185,7 @@ class Dmx:
         if (packet.sync_address, packet.force_sync) != (source.sync_address, source.force_sync):
             source.sync_address, source.force_sync = packet.sync_address, packet.force_sync
             self.syncs.forget(source)  # What it had waiting is older than this packet.
-            source.received = None
+            source.forget_received()
             self.syncs.assign(source, now)
             if source.sync_address and universe.merges:
                 self.on_sync_address(source.sync_address)
@@ -241,7 +250,7 @@ class Dmx:
         for source in sources:
             universe = self.universes[source.universe]
             universe.sources.remove(source)
-            self.fast.pop(source.header, None)
+            self.steady.forget(source)
             self.syncs.forget(source)
             self._waiting.discard(source)
             source.on_new_length = None
@@ -260,7 +269,7 @@ class Dmx:
                 universe = self.universes[port.port_address + self.artnet.universe_offset]
                 universe.only_artnet_from = ""
                 for source in universe.sources:
-                    self.fast.pop(source.header, None)
+                    self.steady.forget(source)
 
     def _survives_cancel_merge(self, universe: Universe, host: str, now: float) -> bool:
         if universe.only_artnet_from == "":
@@ -295,11 +304,10 @@ class Dmx:
 
     def expire(self, now: float) -> None:
         soon = now + BURST_S
-        oldest = soon - TIMEOUT_S[SACN]
+        oldest = soon + SETTLED_S - TIMEOUT_S[SACN]
         suspects = [
             source
-            for universe in self.universes.values()
-            for source in universe.sources
+            for source in self.sources()
             if source.seen <= oldest or source.ended is not None or source.priorities is not None
         ]
         for source in suspects:
@@ -309,6 +317,7 @@ class Dmx:
             self._drop(universe, sources, now)
         self._admit(list(self._waiting), now)
         self.syncs.expire(now)
+        self.is_settled = not (suspects or self._waiting or self.syncs.is_any_late(now + SETTLED_S))
 
     def node_ports(self) -> list[artnet.NodePort]:
         """The universes that Art-Net can reach, as ArtPollReply lists them."""

@@ -15,19 +15,6 @@ class Gate:
     The frame leaves when no group is partly in, when a seat is about to be filled twice, or at the deadline.
     """
 
-    __slots__ = (
-        "_seats",
-        "_sizes",
-        "_warming",
-        "arrived",
-        "closed_by",
-        "deadline",
-        "epoch",
-        "frames",
-        "goals",
-        "on_frame",
-    )
-
     def __init__(self) -> None:
         self.on_frame: Callable[[float], None] = lambda now: None
         self.arrived = 0

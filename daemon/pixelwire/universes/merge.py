@@ -9,7 +9,7 @@ from pixelwire.inputs.packets import ARTNET
 from pixelwire.inputs.sacn import HIGHEST_PRIORITY
 from pixelwire.patch.fields import SLOTS
 from pixelwire.universes.gate import DDP_GROUP
-from pixelwire.universes.source import Combine, Source
+from pixelwire.universes.source import Outlet, Source
 from pixelwire.universes.store import Feed
 
 MAX_ARTNET_SOURCES = 2
@@ -29,7 +29,6 @@ class Merge:
         self._driven: Mask = None
         self._length = 0  # Of the longest packet. The slots after it keep their levels.
         self._orphans = range(0)  # Those of them that a source which has left used to send.
-        self._target: memoryview | Combine = feed.row  # Where the winners' levels go.
         self._seats: list[list[int]] = []  # For each winner, its bit in each gate.
 
     def plan(self, sources: Sequence[Source], ltp: bool, now: float) -> None:
@@ -67,8 +66,8 @@ class Merge:
         return len(self.winners) == 1 and self._driven is None
 
     def _unwire(self) -> None:
-        for source, seats in zip(self.winners, self._seats, strict=True):
-            source.unwire(self._target, set(zip(self.feed.places, seats, strict=True)))
+        for source in self.winners:
+            source.wire({feed: outlet for feed, outlet in source.outlets.items() if feed is not self.feed})
 
     def _wire(self) -> None:
         while len(self._seats) > len(self.winners):
@@ -80,19 +79,18 @@ class Merge:
             [gate.seat(group, place) for gate, place in self.feed.places.items()]
             for group, _ in enumerate(self.winners, DDP_GROUP + 1)
         ]
-        if self._is_direct:
-            self._target = self.feed.row
-        else:
-            self._target = self._latest if self._ltp else self._highest_of_two() or self._highest
-        for source, seats in zip(self.winners, self._seats, strict=True):
-            source.wire(self._target, zip(self.feed.places, seats, strict=True))
+        combine = self._copy if self._is_direct else self._latest if self._ltp else self._highest
+        is_plain = self._is_direct or not (self._ltp or any(m is not None for m in self.winners.values()))
+        for group, (source, bits) in enumerate(zip(self.winners, self._seats, strict=True), DDP_GROUP + 1):
+            seats = list(zip(self.feed.places, bits, strict=True))
+            outlet = Outlet(combine, seats, group, tuple(self.winners) if is_plain else (), self._length)
+            source.wire(source.outlets | {self.feed: outlet})
 
     def _hand_over(self, earlier: dict[Source, Mask]) -> None:
         self._before = {source: source.array.copy() for source in self.winners} if self._ltp else {}
         if self._is_direct:
             (source,) = self.winners
-            count = source.length if earlier else source.extent
-            self.feed.row[:count] = source.levels[:count]
+            self._copy(source, (source.length or 0) if earlier else source.extent)
         elif self._ltp:
             # Newcomers have the last word. Slots that a source has left are rebuilt from those that stay.
             nothing = np.zeros(SLOTS, np.bool_)
@@ -104,27 +102,18 @@ class Merge:
             for source, mask in has.items():
                 self._write(source.array, mask & (left | ~had.get(source, nothing)))
         elif self.winners:
-            self._highest(None)
+            self._highest()
 
-    def _highest(self, _: Source | None) -> None:
+    def _copy(self, source: Source, count: int) -> None:
+        self.feed.row[:count] = source.levels[:count]
+
+    def _highest(self, *_: object) -> None:
         first, *others = [s.array if mask is None else s.array * mask for s, mask in self.winners.items()]
         for levels in others:
             first = np.maximum(first, levels)
         self._write(first, self._driven)
 
-    def _highest_of_two(self) -> Combine | None:
-        """The usual merge, with all that can be looked up beforehand."""
-        if len(self.winners) != 2 or any(mask is not None for mask in self.winners.values()):
-            return None
-        one, other = (source.array[: self._length] for source in self.winners)
-        merged = self.feed.levels[: self._length]
-
-        def combine(_: Source) -> None:
-            np.maximum(one, other, out=merged)
-
-        return combine
-
-    def _latest(self, source: Source) -> None:
+    def _latest(self, source: Source, _: int) -> None:
         """The latest change to each slot. The latest packet would flicker between two streaming desks."""
         before, mask = self._before[source], self.winners[source]
         changed = source.array != before

@@ -14,10 +14,7 @@ _PACKETS_TO_TRUST = 32
 
 
 class Numbering:
-    __slots__ = ("_breaks", "_broke_at", "_late", "gaps", "last")
-
     def __init__(self) -> None:
-        self.last: int | None = None
         self.gaps = 0
         self._breaks = 0
         self._broke_at = 0  # As a count of the source's packets.
@@ -27,9 +24,10 @@ class Numbering:
         """If so, every packet is taken."""
         return self._breaks >= _BREAKS and packets - self._broke_at < _PACKETS_TO_TRUST
 
-    def accepts(self, sequence: int, is_same: bool, packets: int, silence_s: float, now: float) -> bool:
+    def accepts(
+        self, sequence: int, last: int, is_same: bool, packets: int, silence_s: float, now: float
+    ) -> bool:
         """`is_same` is whether the packet says what the last one did. `packets` is how many were taken."""
-        last = sequence - 1 if self.last is None else self.last
         step = (sequence - last) % 256
         if 0 < step < _WILD_STEPS:
             self.gaps += step > 1 and (last, sequence) != (255, 1)  # Art-Net leaves out 0.
@@ -41,7 +39,6 @@ class Numbering:
                     return False
             self._breaks = 1 + self._breaks * (packets - self._broke_at < _PACKETS_TO_TRUST)
             self._broke_at = packets
-        self.last = sequence
         return True
 
     def _is_late(self, last: int, now: float) -> bool:

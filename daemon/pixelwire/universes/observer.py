@@ -18,8 +18,8 @@ class Observer:
     def __init__(self, dongles: Dongles, inherited: Habit | None) -> None:
         self._dongles = dongles
         self.habit = inherited
-        self.heard_at = -math.inf
-        self.is_watching = True  # If not, it needs to see only the first packet of each batch.
+        self._heard_at = -math.inf
+        self._is_watching = True
         self._habits: deque[Habit | None] = deque([inherited], _MEMORY)
         self._rounds: deque[list[Arrival]] = deque(maxlen=_ROUNDS)
         self._round: dict[int, Arrival] = {}
@@ -29,12 +29,14 @@ class Observer:
         self._burst_began = self._full_burst_at = -math.inf
         self._recorded_at = self._resent_at = self._rest_until = self._ignore_until = -math.inf
 
+    def watches(self, part_seen: float, now: float) -> bool:
+        """Whether it must observe the packets of this instant. `part_seen` is when the first last came."""
+        if now != self._heard_at:
+            self._check_bursts(part_seen, now)
+        return self._is_watching
+
     def observe(self, part: int, sequence: int, is_new: bool, part_seen: float, now: float) -> None:
         """`is_new` is whether the levels differ from the part's last, which came at `part_seen`."""
-        if now != self.heard_at:
-            self._check_bursts(part_seen, now)
-        if not self.is_watching:
-            return
         is_keep_alive = part_seen < self._rounds_began[0]  # Whole frames have gone by without it.
         if is_new or not (part in self._round or is_keep_alive or now - self._resent_at < AT_ONCE_S):
             self._record(Arrival(part, sequence, now - self._recorded_at), now)
@@ -43,7 +45,7 @@ class Observer:
 
     def _check_bursts(self, part_seen: float, now: float) -> None:
         """If each frame is a burst, a part comes again after each pause, and never without one."""
-        gap_s, self.heard_at = now - self.heard_at, now
+        gap_s, self._heard_at = now - self._heard_at, now
         is_again = part_seen >= self._burst_began
         if gap_s > WAIT_S:
             self._burst_began = now
@@ -51,8 +53,8 @@ class Observer:
         elif is_again:
             self._calm_bursts = 0
         is_calm = self._calm_bursts >= _CALM_BURSTS or now < self._ignore_until
-        self.is_watching = self.habit is not None or not is_calm
-        if not self.is_watching:
+        self._is_watching = self.habit is not None or not is_calm
+        if not self._is_watching:
             self._rounds.clear()
             self._round.clear()
 

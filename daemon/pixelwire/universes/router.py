@@ -1,16 +1,16 @@
 """Takes batches of datagrams and the time, and releases whole frames."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 from pixelwire.inputs import artnet, ddp, sacn
-from pixelwire.inputs.datagram import Datagram, open_datagram
+from pixelwire.inputs.batch import Batch
 from pixelwire.inputs.packets import DDP, Ignored, Levels, Malformed, Sync
 from pixelwire.inputs.protocols import PROTOCOLS, Query
 from pixelwire.patch.network import Artnet, Ddp, Sacn
 from pixelwire.universes.ddp_stream import DdpStream
-from pixelwire.universes.dmx import Dmx
+from pixelwire.universes.dmx import SETTLED_S, Dmx
 from pixelwire.universes.pace import Paces
 from pixelwire.universes.store import Store, is_listed
 from pixelwire.universes.tally import Drop, Tally
@@ -54,45 +54,29 @@ class Router:
         self.dmx.repatch(*settings[:2], [feed for feed in feeds if not feed.key.ddp], now)
         self.ddp.repatch([feed for feed in feeds if feed.key.ddp], now)
 
-    def receive(self, protocol: str, batch: Sequence[Datagram], now: float) -> None:
+    def receive(self, protocol: str, batch: Batch, now: float) -> None:
+        """What holds nothing new takes the batch path. The rest takes the plain one, packet by packet."""
         self.tally.packets[protocol] += len(batch)
-        if protocol == DDP:
-            self._receive_ddp(batch, now)
+        number = 0
+        while number < len(batch):
+            rest = (
+                range(number, len(batch)) if protocol == DDP else self.dmx.steady.receive(batch, number, now)
+            )
+            for number in rest:
+                self._receive_one(protocol, batch, number, now)
+            number = rest.stop
+
+    def _receive_one(self, protocol: str, batch: Batch, number: int, now: float) -> None:
+        key = batch.key(number)
+        if source := self.dmx.steady.known.get(key):
+            self.dmx.on_repeat(source, batch.sequences[number], batch.body(number)[: source.slots], now)
+        elif route := self.ddp.known.get(key):
+            self.ddp.take(route, batch.body(number), now)
         else:
-            self._receive_dmx(protocol, batch, now)
+            self._parse(protocol, *batch.datagram(number), key, now)
 
-    def _receive_dmx(self, protocol: str, batch: Sequence[Datagram], now: float) -> None:
-        """Nearly every packet has the header of its source's last one and the next sequence number.
-
-        That header has been parsed and checked before, so one look-up replaces all of it.
-        """
-        find = self.dmx.fast.get
-        for key, sequence, body in batch:
-            source = find(key)
-            if source is None:
-                self._parse(protocol, (key, sequence, body), now)
-                continue
-            slots = body[: source.slots]
-            if sequence - 1 == source.numbering.last:
-                source.numbering.last = sequence
-            elif not self.dmx.in_sequence(source, sequence, slots == source.received, now):
-                self.tally.count(Drop(protocol, "out of sequence", source.host, source.universe), now)
-                continue
-            source.packets += 1
-            source.receive(sequence, slots, now)
-
-    def _receive_ddp(self, batch: Sequence[Datagram], now: float) -> None:
-        find, take = self.ddp.fast.get, self.ddp.take
-        for key, sequence, body in batch:
-            if route := find(key):
-                take(route, body, now)
-            else:
-                self._parse(DDP, (key, sequence, body), now)
-
-    def _parse(self, protocol: str, datagram: Datagram, now: float) -> None:
-        header, _, body = datagram
+    def _parse(self, protocol: str, host: str, port: int, packet: bytes, key: bytes, now: float) -> None:
         form = PROTOCOLS[protocol]
-        host, port, packet = open_datagram(form.header, datagram)
         try:
             allowed = is_listed(host, self._senders[protocol])
             parsed = form.parse(packet) if allowed else Ignored("sender not listed")
@@ -102,18 +86,18 @@ class Router:
         if isinstance(parsed, Levels):
             # The draft format has another layout, and always goes the whole way.
             is_usual = parsed.slots_at == form.header.size
-            self.dmx.on_levels(protocol, host, parsed, header if is_usual else None, now)
+            self.dmx.on_levels(protocol, host, parsed, key if is_usual else None, now)
         elif isinstance(parsed, Sync):
             self.dmx.on_sync(protocol, host, parsed, now)
         elif isinstance(parsed, ddp.Write):
-            if route := self.ddp.route(host, parsed, header, now):
-                self.ddp.take(route, body, now)
+            if route := self.ddp.route(host, parsed, key, now):
+                self.ddp.take(route, packet[form.header.size :], now)
             else:
                 self._count_drop(protocol, "too many sources", host, packet, now)
         elif isinstance(parsed, sacn.Discovery):
-            key = (host, parsed.identity, parsed.page)
-            if key in self.announcements or len(self.announcements) < MAX_ANNOUNCEMENTS:
-                self.announcements[key] = Announcement(host, parsed.name, parsed.universes, now)
+            page = (host, parsed.identity, parsed.page)
+            if page in self.announcements or len(self.announcements) < MAX_ANNOUNCEMENTS:
+                self.announcements[page] = Announcement(host, parsed.name, parsed.universes, now)
         elif isinstance(parsed, Ignored):
             self._count_drop(protocol, parsed.reason, host, packet, now)
         else:
@@ -139,14 +123,18 @@ class Router:
         synced = {key.address for key, group in self.dmx.syncs.groups.items() if not group.lost}
         return synced | {number for number, universe in self.dmx.universes.items() if universe.sources}
 
+    @property
+    def _expire_every_s(self) -> float:
+        return SETTLED_S if self.dmx.is_settled and not self.ddp.sources else _EXPIRE_EVERY_S
+
     def deadline(self) -> float:
         is_tracking = self.dmx.has_sources or self.ddp.sources or self.dmx.syncs.groups or self.announcements
-        expiry = self._expired + _EXPIRE_EVERY_S if is_tracking else math.inf
+        expiry = self._expired + self._expire_every_s if is_tracking else math.inf
         return min([expiry, *self._paces.deadlines.values(), *[gate.deadline for gate in self.store.gates]])
 
     def advance(self, now: float) -> None:
         self._paces.advance(now)
-        if now >= self._expired + _EXPIRE_EVERY_S:
+        if now >= self._expired + self._expire_every_s:
             self._expired = now
             self.dmx.expire(now)
             self.ddp.expire(now)

@@ -40,6 +40,7 @@ class FeedKey(NamedTuple):
 class Feed:
     """A universe or a stretch of the DDP stream, as heard by the strips that accept the same sources."""
 
+    store: NDArray[np.uint8]  # The levels of all feeds.
     row: memoryview
     levels: NDArray[np.uint8]  # The same bytes as the row.
     lost_at: NDArray[np.float64]  # For each slot; infinite unless it has lost its source.
@@ -126,6 +127,7 @@ class Store:
         self.lost_at = np.full(self._size, math.inf)
         for feed in self.feeds.values():
             part = slice(feed.offset, feed.offset + feed.key.size)
+            feed.store = self.levels
             feed.row, feed.levels, feed.lost_at = (
                 memoryview(buffer)[part],
                 self.levels[part],

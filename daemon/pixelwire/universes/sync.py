@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from pixelwire.inputs.packets import ARTNET, SACN
-from pixelwire.universes.pace import show_together
-from pixelwire.universes.source import Source
+from pixelwire.universes.source import Held, Source
 
 log = logging.getLogger(__name__)
 
@@ -25,27 +24,31 @@ class SyncKey(NamedTuple):
 @dataclass
 class SyncGroup:
     seen: float
-    held: dict[Source, bytes] = field(default_factory=dict)
+    held: Held = field(default_factory=dict)
     members: list[Source] = field(default_factory=list)
     lost: bool = False
     frozen: bool = False  # Lost, with a look that is not being shown.
 
     def withholds(self, source: Source) -> bool:
         """Whether it has levels waiting that differ from those shown."""
-        waiting = self.held.get(source, b"")
-        return source.levels[: len(waiting)] != waiting
+        count = self.held.get(source, 0)
+        return source.levels[:count] != source.waiting(count)
 
 
 class Syncs:
     """A group exists from its first sync packet, so nothing is held before one has been seen."""
 
     def __init__(
-        self, key_of: Callable[[Source], SyncKey | None], sources: Callable[[], Iterable[Source]]
+        self,
+        key_of: Callable[[Source], SyncKey | None],
+        sources: Callable[[], Iterable[Source]],
+        show: Callable[[Held, float], None],
     ) -> None:
         self.runs_on = False  # When sync is lost, whatever the sender asks for.
         self.groups: dict[SyncKey, SyncGroup] = {}
         self._key_of = key_of
         self._sources = sources
+        self._show = show
         self._group_of: dict[Source, SyncGroup] = {}
 
     def on_sync(self, key: SyncKey, now: float) -> None:
@@ -64,7 +67,7 @@ class Syncs:
         group.seen = now
         held = group.held.copy()
         group.held.clear()
-        show_together(held.items(), now)
+        self._show(held, now)
         for gate in {gate for source in unheld for gate, _ in source.seats}:
             gate.release_if_waiting(now)
 
@@ -79,18 +82,20 @@ class Syncs:
             waiting = self.forget(source)
             if group:
                 source.pace.end_frame(now)
-                self._group_of[source], source.held = group, group.held
+                self._group_of[source] = group
+                source.wait_in(group.held)
                 group.members.append(source)
             if waiting is not None:
                 source.take(waiting, now)
 
     def forget(self, source: Source) -> bytes | None:
         """Returns what it had waiting."""
-        group, source.held = self._group_of.pop(source, None), None
+        group = self._group_of.pop(source, None)
         if group is None:
             return None
+        source.wait_in(None)
         group.members.remove(source)
-        return group.held.pop(source, None)
+        return source.waiting(group.held.pop(source)) if source in group.held else None
 
     def expire(self, now: float) -> None:
         for key, group in list(self.groups.items()):
@@ -109,6 +114,10 @@ class Syncs:
                     key.address,
                     RUN_ON_ADVICE,
                 )
+
+    def is_any_late(self, then: float) -> bool:
+        """Whether a sync would be lost by then, if no more came."""
+        return any(then - group.seen >= TIMEOUT_S[key.protocol] for key, group in self.groups.items())
 
     def is_frozen(self, source: Source) -> bool:
         return source in self._group_of and self._group_of[source].frozen

@@ -37,9 +37,9 @@ class Conversation:
         self._sequence = -1
         self._timeout_s = 0.0
 
-    def ask(self, line: "Line", kind: int, timeout_s: float, *payload: WireBytes) -> None:
+    def ask(self, line: "Line", kind: int, timeout_s: float, payload: bytes = b"") -> None:
         self._sequence, self._timeout_s = (self._sequence + 1) % 256, timeout_s
-        line.put(protocol.encode(kind, self._sequence, *payload))
+        line.put(protocol.encode(kind, self._sequence, payload))
 
     async def answer(self, line: "Line", kind: int) -> bytes:
         deadline = await line.written(self._timeout_s) + self._timeout_s
@@ -123,7 +123,7 @@ class Pixelwire(Driver):
         return is_done
 
     def _put(self, line: "Line", ports: Sequence[WireBytes]) -> None:
-        self._talk.ask(line, Type.FRAME, self.dongle.timeout_s, *protocol.frame_parts(ports))
+        self._talk.ask(line, Type.FRAME, self.dongle.timeout_s, protocol.pack_frame(ports))
 
     async def wait_until_ready(self, line: "Line") -> bool:
         written_at = await line.written(self.dongle.timeout_s)
