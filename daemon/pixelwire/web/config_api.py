@@ -44,9 +44,9 @@ class ConfigApi:
             )
 
     async def _versions(self, request: web.Request) -> web.Response:
-        history = await import_late("config.edit.history")
+        history, compare = await import_late("config.edit.history"), "compare" in request.query
         async with self.editing:
-            return web.json_response(await asyncio.to_thread(history.describe, self._bridge.patch))
+            return web.json_response(await asyncio.to_thread(history.describe, self._bridge.patch, compare))
 
     async def _download(self, request: web.Request) -> web.Response:
         history, number = await import_late("config.edit.history"), request.query.get("version")

@@ -25,7 +25,7 @@ class Session:
         return self.served.ask(method, f"/api/config{path}", body, headers)
 
     def versions(self):
-        return self.ask("GET", "/versions").json
+        return self.ask("GET", "/versions?compare").json
 
     def set_pixels(self, *counts):
         for pixels in counts:

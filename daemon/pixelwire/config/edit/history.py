@@ -16,11 +16,11 @@ from pixelwire.patch.fields import MAX_FILE_BYTES
 from pixelwire.patch.patch import Patch
 from pixelwire.text import decode, read_text
 
-_MAX_COMPARED_BYTES = 2**18  # The list reads every version, and a large one takes seconds.
+_MAX_COMPARED_BYTES = 2**16  # The list reads every version, and large ones take seconds.
 
 
-def describe(patch: Patch) -> dict[str, Any]:
-    """Newest first, each with how it differs from the one before."""
+def describe(patch: Patch, compare: bool) -> dict[str, Any]:
+    """Newest first. With `compare`, which is slow, each says how it differs from the one before."""
     path = editing.file_of(patch)
     _, revision = saving.read(path)
     kept = _kept(path)
@@ -28,7 +28,7 @@ def describe(patch: Patch) -> dict[str, Any]:
     listed: list[dict[str, Any]] = []
     earlier: Keys | None = None
     for version in kept:
-        tables = _tables_to_compare(version)
+        tables = _tables_to_compare(version) if compare else None
         found = None if earlier is None or tables is None else _in_brief(earlier, tables)
         listed.append(
             {

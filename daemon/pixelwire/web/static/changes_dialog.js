@@ -60,20 +60,27 @@ function newWarnings({ overlaps, warnings }) {
 }
 
 /** Tables that change in the same way are shown once. */
-export function differenceList(differences) {
+export function differenceList(all) {
+  const differences = all
+    .map((each) => ({ ...each, keys: each.keys.filter((key) => isTelling(key, each.action)) }))
+    .filter(({ action, keys }) => action !== "changed" || keys.length);
   if (!differences.length) return el("p", {}, "No setting changes.");
   const groups = grouped(differences, (each) => JSON.stringify({ ...each, name: null }));
   const item = (group) => {
     const { action, keys, more_keys: more } = group[0];
-    const isIdle = ({ where, before, after }) => where.at(-1) === "channel" && (before ?? 1) === (after ?? 1);
-    const shown = keys.filter((key) => (action === "added" ? key.where[0] !== "name" : !isIdle(key)));
     const lines = [
-      ...shown.map((key) => describeKey(key, action)),
+      ...keys.map((key) => describeKey(key, action)),
       more && `and ${count(more, "more setting")}`,
     ];
     return el("li", {}, el("strong", {}, describeTables(group)), hint(lines.filter(Boolean).join(" · ")));
   };
   return el("ul", { class: "differences" }, groups.map(item));
+}
+
+/** A new table's name is in its heading, and a channel that is not set is 1. */
+function isTelling({ where, before, after }, action) {
+  if (action === "added") return where[0] !== "name";
+  return where[0] !== "channel" || (before ?? 1) !== (after ?? 1);
 }
 
 export function grouped(items, likeness) {

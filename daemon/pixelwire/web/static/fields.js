@@ -14,12 +14,15 @@ export function formFields(config, kind, values, schema = config.schemas[kind]) 
   const current = (key) => fields?.text(key) ?? values[key];
   const edits = new EventTarget();
   const choices = choicesFor(kind, config, current);
-  fields = tableField(schema, values, { definitions: schema.$defs, choices, edits, tableField });
+  fields = tableField(schema, values, { kind, definitions: schema.$defs, choices, edits, tableField });
   fields.element.addEventListener("change", () => edits.dispatchEvent(new Event("change")));
   return fields;
 }
 
-/** `context` has the schema's `definitions`, the `choices` for some keys, and `edits`, which tells of a change. */
+/**
+ * `context` has the table's `kind`, the schema's `definitions`, the `choices` for some keys, `edits`, which tells of
+ * a change, and this function, for segments.
+ */
 function tableField(schema, values, context) {
   const fields = new Map(
     Object.entries(schema.properties).map(([key, property]) => [

@@ -48,6 +48,8 @@ export const GROUPS = {
 
 export const HINTS = {
   device: 'A serial port, "serial:ID" or "virtual"',
+  "strip.port": "The dongle's output, from 1",
+  "artnet.name": "As consoles list this node",
   how_many: "They fill the free ports, dongle after dongle",
   firmware: "What the board runs",
   firmware_order: "The colour order that the firmware is set to",
@@ -150,7 +152,7 @@ export const keyTitle = (key) =>
 /** The daemon adds those of protocols, firmwares and kinds of LED. */
 export const CHOICE_NAMES = {
   protocols: { sacn: "sACN", artnet: "Art-Net", ddp: "DDP" },
-  merge: { htp: "highest wins (HTP)", ltp: "latest wins (LTP)" },
+  merge: { htp: "HTP: highest wins", ltp: "LTP: latest wins" },
   on_sync_loss: { freeze: "hold the look", run: "run on" },
   on_loss: { hold: "hold the look", blackout: "go dark", fade: "fade out" },
   on_exit: { hold: "hold the look", blackout: "go dark" },

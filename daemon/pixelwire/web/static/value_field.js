@@ -19,7 +19,7 @@ const NEEDED = "This is needed.";
 let serial = 0;
 
 /** A choice may be a function, which is asked again after each change in the form. */
-export function valueField(key, schema, value, { choices, edits, isRequired, label }) {
+export function valueField(key, schema, value, { kind, choices, edits, isRequired, label }) {
   const id = `field-${++serial}`;
   const written = (each) => (FRACTION_KEYS.includes(key) ? choiceName(key, each) : each);
   const asWritten = [value ?? []].flat().map(written).join(", ");
@@ -82,7 +82,7 @@ export function valueField(key, schema, value, { choices, edits, isRequired, lab
       control,
       options && !isClosed && row(options.map(suggestion)),
       error,
-      el("span", { class: "hint", id: `${id}-hint` }, HINTS[key]),
+      el("span", { class: "hint", id: `${id}-hint` }, HINTS[`${kind}.${key}`] ?? HINTS[key]),
     ),
     control,
     error,

@@ -7,7 +7,7 @@ import { button, el, fill } from "./dom.js";
 import { saveToDevice } from "./save_to_device.js";
 import { badge, errorPlace, hint, labelled, openDialog, row } from "./widgets.js";
 
-export const loadVersions = () => ask("GET", "config/versions");
+export const loadVersions = (query) => ask("GET", "config/versions", { query });
 
 export const openUndo = () => openRestore("Undo the last save", { version: "undo" });
 
@@ -71,7 +71,7 @@ export function openVersions() {
     list,
   );
   attempt(async () => {
-    const { versions } = await loadVersions();
+    const { versions } = await loadVersions({ compare: "" });
     fill(list, versions.length ? versions.map(item) : el("li", {}, "Nothing has been saved from here yet."));
   });
 }
