@@ -81,6 +81,11 @@ def test_the_starter_file_takes_a_show_on_its_dongle_and_keeps_its_comments():
     assert after.text.index("# on_loss") < after.text.index("[[strip.segment]]")  # Where it would work.
 
 
+def test_the_preview_tells_of_new_settings_where_a_strip_becomes_several_props():
+    models = model("a", connection={"brightness": 80}), model("b", start=7)
+    assert "Brightness: 0.2 → 0.8" in Updated(config(strip(brightness=0.2)), *models).outcomes["s"]
+
+
 def test_ports_count_through_the_dongles_in_the_files_order_and_virtual_ones_are_added():
     dongles = [
         {"name": "z", "device": "/dev/ttyUSB0", "protocol": "awa"},

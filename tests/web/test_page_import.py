@@ -86,3 +86,16 @@ def test_a_prop_is_found_by_its_name_with_its_own_light_trace_and_test(page, wir
     press(page, "Test")
     press(page, "Solid")
     dongle.wait_for([0] * 3 + [64] * 6)
+
+
+def test_a_matrix_is_traced_and_tested_by_its_name(page, wired, dongle):
+    matrix = {"name": "sign", "width": 1, "height": 2, "strips": ["a", "b"], "universe": 1}
+    served = wired(strip("a", universe=None), strip("b", port=2, universe=None), matrix=[matrix])
+    served.send(1, range(1, 7))
+    page.goto(served.url)
+    press(page, "sign")
+    page.get_by_label("Pixel", exact=True).fill("2")
+    expect(page.get_by_text("04 05 06 as RGB")).to_be_visible()
+    press(page, "Test")
+    press(page, "Solid")
+    dongle.wait_for([64] * 3, [64] * 3)

@@ -79,7 +79,7 @@ def _update(
     from pixelwire.config.edit import saving
     from pixelwire.interop.xlights.update import update
 
-    if not os.access(path, os.F_OK):
+    if not os.access(path, os.F_OK) or path.is_dir():
         raise BadInput(
             f"{path}: there is no such file. To make a new one, write `> FILE` in place of --into."
         )

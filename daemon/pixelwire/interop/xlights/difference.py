@@ -40,10 +40,11 @@ def describe_change(old: StripPlan, new: StripPlan) -> Iterator[str]:
         yield f"Pixels: {old.pixels:,} → {new.pixels:,}"
     if old.table.segment or new.table.segment:
         yield from _props(old, new)
-    else:
+    # A strip without segments is compared with what begins it now, unless it has become one of the props.
+    if not old.table.segment and not (new.table.segment and old.name in prop_names(new)):
         yield from (line[0].upper() + line[1:] for line in _settings(old.runs[0], new.runs[0]))
         if _slots(old.runs[0]) != _slots(new.runs[0]):
-            yield f"Input: {_readdressed(old.runs[0], new.runs[0])}"
+            yield f"Input: {_readdressed(old.runs[0], new.runs[0])}" + "; …" * (len(new.runs) > 1)
 
 
 def _props(old: StripPlan, new: StripPlan) -> Iterator[str]:

@@ -88,7 +88,7 @@ def update(
     text = make_room(text, changed)
     present = tables_in(read_tables(text, path), "strip")
     edits = [Edit("strip", at, _difference(present[at], new.table)) for at, new in changed.items()]
-    edits += _additions("strip", added, rig) + _additions("dongle", dongles, rig)
+    edits += _additions("dongle", dongles, rig) + _additions("strip", added, rig)
     edits += [Edit("strip", position, None) for position in sorted(removed, reverse=True)]
     edits += [Edit("sacn", None, sacn)] if sacn else []
     warnings = [f"The sync universe becomes {sync}."] * bool(sacn) + list(_warnings(rig, planned, added))

@@ -53,7 +53,8 @@ function outcome({ strip, dongle, port, changes, keeps }) {
   return el(
     "li",
     { "aria-label": strip },
-    el("p", {}, el("strong", {}, strip), el("span", { class: "hint" }, ` on ${dongle}, port ${port}`)),
+    el("strong", {}, strip),
+    hint(`${dongle} port ${port}`),
     changes.map((change) => el("p", {}, change)),
     keeps.length > 0 && hint(`Keeps: ${keeps.map(keyTitle).join(", ")}`),
   );
