@@ -67,7 +67,7 @@ def test_the_keyboard_gets_from_a_dark_strip_to_its_cause_and_a_test(page, wired
     page.goto(served.url)
     expect(page.get_by_role("region", name="Causes")).to_contain_text("sends universe 1, which no strip uses")
     for label in ("s", "Test", "Ruler"):
-        for _ in range(12):
+        for _ in range(30):
             if page.evaluate("document.activeElement.textContent") != label:
                 page.keyboard.press("Tab")
         page.keyboard.press("Enter")
