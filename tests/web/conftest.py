@@ -44,14 +44,27 @@ def page(browser):
         yield made
 
 
-@pytest.fixture
-def phone(chromium, lan, new_host, tmp_path):
-    """A page in a namespace of its own, on the new host's network."""
-    program, prefix = tmp_path / "chromium", " ".join(lan.host("192.0.2.20").prefix)
-    program.write_text(f'#!/bin/sh\nexec {prefix} {need("chromium", "chromium")} "$@"\n')
+@contextmanager
+def _page_in(host, chromium, folder, address):
+    program = folder / "chromium"
+    program.write_text(f'#!/bin/sh\nexec {" ".join(host.prefix)} {need("chromium", "chromium")} "$@"\n')
     program.chmod(0o755)
     with (
         closing(chromium.launch(executable_path=program, args=["--no-proxy-server"])) as browser,
-        _page(browser, new_host.address) as made,
+        _page(browser, address) as made,
     ):
+        yield made
+
+
+@pytest.fixture
+def phone(chromium, lan, new_host, tmp_path):
+    """A page in a namespace of its own, on the new host's network."""
+    with _page_in(lan.host("192.0.2.20"), chromium, tmp_path, new_host.address) as made:
+        yield made
+
+
+@pytest.fixture
+def screen(chromium, new_host, tmp_path):
+    """A page on the new host itself."""
+    with _page_in(new_host.network, chromium, tmp_path, "127.0.0.1") as made:
         yield made

@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 from support import packets
 from support.dongle import Pty
 from support.system import wait_until
+from support.web_show import EFFECTS, NETWORKS
 
 
 def press(page, *names):
@@ -28,9 +29,8 @@ def log_in(phone, host):
     printed = host.pixelwire("init", "--network")
     host.run()
     phone.goto(re.search(r"http://\S+", printed)[0])
-    phone.get_by_label("Password").fill(password := re.search(r"Password: (\S+)", printed)[1])
+    phone.get_by_label("Password").fill(re.search(r"Password: (\S+)", printed)[1])
     press(phone, "Log in")
-    return password
 
 
 def first_light(phone, host, lan, picture=lambda name: None):
@@ -113,6 +113,23 @@ def test_from_init_to_the_right_bytes_at_a_dongle_and_through_a_restart(phone, n
     first_light(phone, new_host, lan)
 
 
+def test_with_no_file_the_page_creates_one_and_a_show_lands_on_the_dongle(screen, new_host):
+    dongle = new_host.usb.plug()
+    new_host.run()
+    screen.goto("http://127.0.0.1:8080/")
+    press(screen, "Create the file", "Use it")
+    press(screen, "Next: strips", "Import from xLights")
+    for name, data in (("xlights_networks.xml", NETWORKS), ("xlights_rgbeffects.xml", EFFECTS)):
+        screen.get_by_label(name).set_input_files({"name": name, "mimeType": "text/xml", "buffer": data})
+    press(screen, "Preview")
+    screen.get_by_label("Controller").select_option("Yard")
+    press(screen, "Preview", "Update the rig")
+    press(screen, "Next: light them", "Light them all")
+    wait_until(lambda: dongle.frames[-1][1:] == [b"\x40" * 120])  # The show has 40 pixels on port 2.
+    press(screen, "Next: sender")
+    expect(setting(screen, "IP Address")).to_have_text("192.0.2.5")
+
+
 class Listener(Pty):
     heard = b""
 
@@ -120,25 +137,12 @@ class Listener(Pty):
         self.heard += data
 
 
-def test_another_board_is_asked_what_it_runs_and_the_password_is_changed(phone, new_host):
+def test_another_board_is_asked_what_it_runs(phone, new_host):
     board = new_host.usb.plug(Listener, idVendor="1a86", idProduct="7523", product="<b>USB Serial")
-    password = log_in(phone, new_host)
+    log_in(phone, new_host)
     expect(card(phone, "/dev/ttyACM0")).to_contain_text("<b>USB Serial")
     press(phone, "Use it")
     phone.get_by_label("Protocol").select_option("tpm2")
     phone.get_by_label("Firmware").select_option("other")
     press(phone, "Save and apply")
     wait_until(lambda: bytes([0xC9, 0xDA, 0, 180]) in board.heard)  # TPM2's header, for 60 pixels.
-
-    phone.get_by_role("link", name="Setup").click()
-    press(phone, "Change password")
-    for present, answer in (("not this one", "present password is wrong"), (password, "password is changed")):
-        phone.get_by_label("Present password").fill(present)
-        phone.get_by_label("New password, of").fill("a longer one")
-        phone.get_by_label("The new password again").fill("a longer one")
-        press(phone, "Change it")
-        expect(phone.get_by_text(answer)).to_be_visible()
-    wait_until(lambda: new_host.log.count("the page is at") == 2)
-    phone.reload()
-    expect(phone.get_by_role("button", name="Blackout")).to_be_visible()
-    assert password not in new_host.log

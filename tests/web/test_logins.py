@@ -1,9 +1,12 @@
 """How long a login lasts, and the change of password."""
 
+import asyncio
 import tomllib
 
 import pytest
+from playwright.sync_api import expect
 
+from pixelwire.bridge import Bridge
 from support.configs import config, strip
 from support.system import wait_until
 from support.web import Served
@@ -99,3 +102,25 @@ def test_a_login_gives_no_extra_guesses_at_the_present_password(serve, caplog):
 
 def test_a_page_without_a_password_cannot_be_locked_from_the_page(serve, caplog):
     assert change(serve(), {}, "", NEW, caplog).status == 409
+
+
+def test_the_page_that_changes_the_password_stays_logged_in_on_a_slow_host(page, serve, monkeypatch, caplog):
+    async def slow_reload(bridge, reload=Bridge.reload):
+        await asyncio.sleep(2)  # The page polls meanwhile.
+        await reload(bridge)
+
+    monkeypatch.setattr(Bridge, "reload", slow_reload)
+    page.goto(serve(password=OLD).url)
+    page.get_by_label("Password").fill(OLD)
+    page.keyboard.press("Enter")
+    page.get_by_role("link", name="Setup").click()
+    page.get_by_role("button", name="Change password").click()
+    for present, answer in (("a guess", "present password is wrong"), (OLD, "password is changed")):
+        page.get_by_label("Present password").fill(present)
+        page.get_by_label("New password, of").fill(NEW)
+        page.get_by_label("The new password again").fill(NEW)
+        page.keyboard.press("Enter")
+        expect(page.get_by_text(answer)).to_be_visible()
+    wait_until(lambda: caplog.text.count("the page is at") == 2)
+    page.reload()
+    expect(page.get_by_role("button", name="Blackout")).to_be_visible()

@@ -14,10 +14,20 @@ export class Refusal extends Error {
   }
 }
 
+let passwordChange = null;
+
+/** Other requests wait for it. With the old cookie they would be refused, and bring the login. */
+export function changePassword(body) {
+  const asked = ask("POST", "password", { body });
+  passwordChange = asked.catch(() => {});
+  return asked;
+}
+
 /** `body` is sent as JSON, unless it is a form. */
 export async function ask(method, route, { query = {}, body } = {}) {
   const isUpload = body instanceof FormData || body instanceof Blob;
   let response, answer;
+  if (passwordChange) await passwordChange;
   try {
     response = await fetch(`api/${route}?${new URLSearchParams(query)}`, {
       method,

@@ -1,6 +1,6 @@
 // Changes the page's password.
 
-import { ask } from "./api.js";
+import { ask, changePassword } from "./api.js";
 import { button, el, fill } from "./dom.js";
 import { errorPlace, hint, labelled, openDialog, row, say, section } from "./widgets.js";
 
@@ -33,7 +33,7 @@ function openPasswordForm() {
 
   async function change() {
     if (fresh.value !== again.value) throw new Error("The two new passwords differ. Type them again.");
-    await ask("POST", "password", { body: { password: present.value, new_password: fresh.value } });
+    await changePassword({ password: present.value, new_password: fresh.value });
     fill(dialog.body, say("good", "The password is changed. Every other browser must log in again."));
   }
 

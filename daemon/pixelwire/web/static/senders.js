@@ -17,6 +17,7 @@ function xlights(input, address) {
   const start = ({ universe, channel }) => (protocol === "ddp" ? channel : `#${universe}:${channel}`);
   return [
     fixedPort(input),
+    hint("For a show that you have imported, change only the IP address."),
     settings("On the Controllers tab, add an Ethernet controller", {
       "IP Address": address,
       Protocol: { ddp: "DDP", sacn: "E131", artnet: "ArtNet" }[protocol],
@@ -29,7 +30,6 @@ function xlights(input, address) {
       "On the Layout tab, give each model its start channel",
       parts.map((part) => [part.name, start(part), `${count(part.pixels, "node")} of ${kindOf(part)}`]),
     ),
-    hint("For a show that you have imported, change only the IP address."),
   ];
 }
 

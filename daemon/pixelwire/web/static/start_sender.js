@@ -52,10 +52,7 @@ export function senderStep({ config, attempt }) {
 
   function show({ sources }) {
     const source = sources.find(({ state }) => state !== "unmapped") ?? sources[0];
-    update(
-      arrival,
-      source ? describeArrival(source) : say("note", "Waiting for a sender. Switch its output on."),
-    );
+    update(arrival, source ? describeArrival(source) : say("note", "Waiting for a sender."));
   }
 
   attempt(async () => draw((await ask("GET", "senders")).protocols));
