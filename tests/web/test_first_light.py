@@ -7,6 +7,7 @@ from contextlib import closing
 from playwright.sync_api import expect
 
 from support import packets
+from support.configs import config, strip
 from support.dongle import Pty
 from support.system import wait_until
 from support.web_show import EFFECTS, NETWORKS
@@ -88,6 +89,8 @@ def first_light(phone, host, lan, picture=lambda name: None):
     phone.get_by_label("Sender").select_option("A console")
     expect(setting(phone, "tree")).to_have_text("universe 3, channel 1")
     picture("console")
+    phone.get_by_label("Protocol").select_option("Art-Net")
+    expect(setting(phone, "The first one is")).to_have_text("Net 0, Sub-Net 0, Universe 1")
 
     roof, tree = bytes(n % 251 for n in range(600)), bytes(range(150))
     sequences = itertools.count()
@@ -128,6 +131,16 @@ def test_with_no_file_the_page_creates_one_and_a_show_lands_on_the_dongle(screen
     wait_until(lambda: dongle.frames[-1][1:] == [b"\x40" * 120])  # The show has 40 pixels on port 2.
     press(screen, "Next: sender")
     expect(setting(screen, "IP Address")).to_have_text("192.0.2.5")
+
+
+def test_a_rig_on_ddp_gets_channels_for_xlights_and_a_reason_for_a_console(page, serve):
+    page.goto(serve(config(strip(pixels=10, universe=None, ddp_offset=300))).url + "/#start")
+    press(page, "4 Sender")
+    for name, value in {"Protocol": "DDP", "IP Address": "127.0.0.1", "Channels": "330", "s": "301"}.items():
+        expect(setting(page, name)).to_have_text(value)
+    expect(page.get_by_text("most senders can use only 4048")).to_be_visible()
+    page.get_by_label("Sender").select_option("A console")
+    expect(page.get_by_text("Give them a universe")).to_be_visible()
 
 
 class Listener(Pty):

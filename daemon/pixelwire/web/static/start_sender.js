@@ -29,7 +29,7 @@ export function senderStep({ config, attempt }) {
       .flatMap((name) => protocols.find(({ protocol }) => protocol === name) ?? [])
       .sort((one, other) => one.unreached.length - other.unreached.length);
     if (!usable.length) {
-      const why = `No strip takes a protocol that ${choice.sender} sends. Give them a universe under Setup.`;
+      const why = "This sender has no protocol that the strips take. Give them a universe under Setup.";
       return fill(sheet, pickers, say("warning", why));
     }
     const names = usable.map(({ protocol }) => protocol);
