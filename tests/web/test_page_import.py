@@ -71,15 +71,32 @@ def test_a_changed_show_is_imported_again_and_nothing_is_lost(page, serve, dongl
     assert "desk" not in served.path.read_text()
 
 
+def wait_for_light(page, name, *pixels):
+    canvas = page.get_by_role("article", name=name, exact=True).locator("canvas")
+    read = "canvas => [...canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data]"
+    wanted = [level for pixel in pixels for level in (*pixel, 255)]
+    wait_until(lambda: canvas.evaluate(read) == wanted, 20, lambda: canvas.evaluate(read))
+    return canvas
+
+
+def test_a_prop_that_scrolls_into_view_shows_a_look_that_came_before(page, wired):
+    served = wired(strip(pixels=None, segment=[{"name": f"bush {n}", "pixels": 1} for n in range(20)]))
+    page.goto(served.url)
+    page.get_by_role("searchbox").fill("bush")
+    wait_for_light(page, "bush 19", [0, 0, 0])
+    served.send(1, [9] * 60)
+    wait_for_light(page, "bush 0", [9, 9, 9])
+    page.get_by_role("article", name="bush 19").scroll_into_view_if_needed()
+    wait_for_light(page, "bush 19", [9, 9, 9])
+
+
 def test_a_prop_is_found_by_its_name_with_its_own_light_trace_and_test(page, wired, dongle):
     segments = [{"name": "Arch", "pixels": 1}, {"name": "Bush", "pixels": 2}]
     served = wired(strip("porch", pixels=None, segment=segments))
     served.send(1, range(1, 10))
     page.goto(served.url)
     page.get_by_role("searchbox").fill("bus")
-    canvas = page.get_by_role("article", name="Bush", exact=True).locator("canvas")
-    read = "canvas => [...canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data]"
-    wait_until(lambda: canvas.evaluate(read) == [4, 5, 6, 255, 7, 8, 9, 255], 20)
+    canvas = wait_for_light(page, "Bush", [4, 5, 6], [7, 8, 9])
     expect(page.get_by_role("article", name="Arch", exact=True)).to_have_count(0)
     canvas.click(position={"x": canvas.bounding_box()["width"] - 3, "y": 3})
     expect(page.get_by_text("07 08 09 as RGB")).to_be_visible()

@@ -42,6 +42,7 @@ class Preview extends EventTarget {
   watch(viewer, isWatching) {
     if (isWatching) this.#viewers.add(viewer);
     else this.#viewers.delete(viewer);
+    if (isWatching) viewer.draw(); // If another viewer has its strip already, no new frame will come.
     this.#ask();
   }
 
