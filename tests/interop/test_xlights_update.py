@@ -75,7 +75,9 @@ def test_the_starter_file_takes_a_show_on_its_dongle_and_keeps_its_comments():
     before = embedded("starter.toml")
     after = Updated(before, *chain("a", "b"), model("c", start=13, port=2), outputs=[ddp()])
     assert after.places == {"port 1": ("dongle-1", 1), "c": ("dongle-1", 2)}
-    assert after.plans["port 1"].chip.name == "sk6812"
+    assert after.plans["port 1"].chip.name == "ws2811"  # Nobody chose the example's.
+    assert Updated(before.replace("pixels = 60", "pixels = 61"), model()).plans["m"].chip.name == "sk6812"
+    assert list(Updated(before, model(port=2)).strips) == ["m"]
     assert [run.ddp_bytes() for run in after.plans["port 1"].runs] == [range(6), range(6, 12)]
     assert all(line.partition("#")[2] in after.text for line in before.splitlines())
     assert after.text.index("# on_loss") < after.text.index("[[strip.segment]]")  # Where it would work.

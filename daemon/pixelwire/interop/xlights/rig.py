@@ -3,11 +3,12 @@
 import itertools
 from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from pixelwire.config.edit.tables import name_of, tables_in
-from pixelwire.config.load import parse, read_tables
+from pixelwire.config.load import embedded, parse, read_tables
 from pixelwire.interop.xlights.wiring import GAP
 from pixelwire.outputs.drivers import DRIVERS
 from pixelwire.outputs.protocol import PORTS
@@ -24,9 +25,19 @@ class RigStrip(NamedTuple):
     matrix: str | None
 
     @property
+    def is_example(self) -> bool:
+        """The strip of a starter file, untouched, is nobody's choice."""
+        return self.table | {"dongle": ""} == _example() | {"dongle": ""}
+
+    @property
     def props(self) -> set[str]:
         """The names by which a show may know it."""
         return set() if self.matrix else set(prop_names(self.plan)) - {GAP, ""}
+
+
+@cache
+def _example() -> Keys:
+    return tables_in(read_tables(embedded("starter.toml")), "strip")[0]
 
 
 def prop_names(plan: StripPlan) -> list[str]:

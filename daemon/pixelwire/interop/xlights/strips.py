@@ -88,7 +88,9 @@ def _strips(wiring: Wiring, rig: Rig, asked: Chip | None, notes: Notes) -> Itera
     controller, numbers = wiring.controller, _Numbers(wiring.ports, rig)
     ports = _numbered(wiring.ports, numbers, rig, notes)
     origins = {n: rig.strips.get(n) or rig.holder(s.name for s in port.strings) for n, port in ports.items()}
-    present = {number: origin.plan.chip for number, origin in origins.items() if origin}
+    present = {
+        number: origin.plan.chip for number, origin in origins.items() if origin and not origin.is_example
+    }
     strings = {number: port.strings for number, port in ports.items()}
     for number, chip in choose_chips(strings, asked, present, notes).items():
         title = ports[number].title

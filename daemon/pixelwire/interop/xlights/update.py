@@ -100,7 +100,7 @@ def _why_remove(strip: RigStrip, props: set[str], remove_others: bool) -> str:
         return ""
     if strip.props and strip.props <= props:
         return "Its props are on other ports now"
-    return "It is not in the show" if remove_others else ""
+    return "It is not in the show" if remove_others or strip.is_example else ""
 
 
 def _check(rig: Rig, path: Path, strips: list[Keys], dongles: list[Keys]) -> Patch:
