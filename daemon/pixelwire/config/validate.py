@@ -80,7 +80,7 @@ def headers_for(key: str) -> list[str]:
 
 def misplaced(key: str) -> str | None:
     """Where a key belongs, if it is not unknown everywhere."""
-    if not (headers := headers_for(key)):
+    if key == "strips" or not (headers := headers_for(key)):  # That is more often a slip for [[strip]].
         return None
     listed = " or ".join(filter(None, (", ".join(headers[:-1]), headers[-1])))
     return f"this key belongs under {listed}. Move it there."
