@@ -128,6 +128,7 @@ def test_with_no_file_the_page_creates_one_and_a_show_lands_on_the_dongle(screen
     screen.get_by_label("Controller").select_option("Yard")
     press(screen, "Preview", "Update the rig")
     press(screen, "Next: light them", "Light them all")
+    expect(card(screen, "strip-1")).to_have_count(0)
     wait_until(lambda: dongle.frames[-1][1:] == [b"\x40" * 120])  # The show has 40 pixels on port 2.
     press(screen, "Next: sender")
     expect(setting(screen, "IP Address")).to_have_text("192.0.2.5")
