@@ -11,7 +11,7 @@ from pixelwire.chips.kinds import LED_KINDS, KindName
 COLOURS = "RGBWC"
 UNUSED = "X"
 
-WireBytes = bytes | memoryview  # What one port sends in a frame.
+WireBytes = bytes | bytearray | memoryview  # What one port sends in a frame.
 
 
 def colours_in(order: str) -> str:

@@ -68,7 +68,8 @@ class Gather:
         if self._size and all(len(piece.origins) == 1 for piece in self._pieces):
             self._first = int(self.index.min())
             self._from_first = _share(self.index - self._first)
-        self.levels = np.zeros(self._size, np.uint8)
+        self.buffer = bytearray(self._size)
+        self.levels = np.frombuffer(self.buffer, np.uint8)  # The same bytes.
         self._epoch = -1
 
     def latch(self) -> bool:

@@ -24,6 +24,18 @@ def is_neutral(run: Run) -> bool:
     return run.white == "none" and {*run.brightness, *run.gamma, *run.white_balance} == {1.0}
 
 
+def split_brightness(plan: StripPlan) -> tuple[tuple[float, ...], Light]:
+    """For each of COLOURS: the gain's part of the brightness, and each run's factor for its levels.
+
+    Under current dimming the gain takes the brightest segment's brightness, and the levels the rest.
+    """
+    brightness, by_gain = np.array([run.brightness for run in plan.runs]), np.ones(len(COLOURS))
+    if plan.table.dimming == "current":
+        by_gain = np.array(plan.share_gains(brightness.max(axis=0).tolist(), max))
+        brightness = (brightness / np.where(by_gain, by_gain, 1)) ** (1 / plan.table.chip_gamma)
+    return tuple(by_gain.tolist()), brightness * [run.white_balance for run in plan.runs]
+
+
 class Shader:
     def __init__(self, plan: StripPlan, depth_bytes: int) -> None:
         self.full: int = 2**plan.chip.bits - 1
@@ -42,14 +54,7 @@ class Shader:
         self._curves = curves(tuple(distinct.tolist()), self.full)
         self._curve_starts = which * 256 if len(distinct) > 1 else None
 
-        # Under current dimming the gain takes the brightest segment's brightness, and the levels the rest.
-        brightness = np.array([run.brightness for run in plan.runs])
-        self.brightness: tuple[float, ...] = (1.0,) * len(COLOURS)
-        if plan.table.dimming == "current":
-            highest = np.array(plan.share_gains(brightness.max(axis=0).tolist(), max))
-            self.brightness = tuple(highest.tolist())
-            brightness = (brightness / np.where(highest, highest, 1)) ** (1 / plan.table.chip_gamma)
-        self._factor = uniform(self._per_channel(brightness * [run.white_balance for run in plan.runs]))
+        self._factor = uniform(self._per_channel(split_brightness(plan)[1]))
 
     def _per_channel(self, by_run: object) -> Light:
         """Spreads each run's value for each of COLOURS over the channels."""

@@ -57,7 +57,8 @@ class Load:
     def admit(self, wanted_ma: Mapping[int, float], free_ma: float) -> dict[int, float]:
         """Books a frame. If it would pass free_ma, the ports that brighten get the returned shares of it."""
         for port in self.ports.values():
-            port.doubt()
+            if port.sent_ma is not None:
+                port.doubt()
         held = [port.held_ma for port in self.ports.values()]
         given = wanted = [wanted_ma.get(number, 0.0) for number in self.ports]
         shares = {}
@@ -74,7 +75,7 @@ class Load:
 
     def confirm(self, latched_at: float) -> None:
         """The dongle has taken the frame, so the one before has latched."""
-        self.held_ma = sum(port.held_ma for port in self.ports.values())
+        self.held_ma = sum([port.held_ma for port in self.ports.values()])
         self._latching_ma, self._latched_at, self._sending_ma = self._sending_ma, latched_at, 0
 
     def _peak_ma(self, held: Sequence[float], given: Sequence[float]) -> float:

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from pixelwire.chips.chip import COLOURS, WireBytes, colours_in
+from pixelwire.chips.chip import WireBytes
 from pixelwire.mapping.gather import Gather, StripGather
 from pixelwire.render.colour import Light, Shader, is_neutral
-from pixelwire.render.dimming import Dimmer, Drive
+from pixelwire.render.dimming import Controls, Dimmer, Drive, gain_steps, live_gains
 from pixelwire.render.load import Limit
 from pixelwire.render.quantise import Quantiser
 
@@ -40,7 +40,7 @@ class StripLook:
         self.gains = plan.gains
         self.demand_ma = self.sent_ma = 0.0
         self.due = math.inf  # When its light would change without a new frame.
-        self.as_gathered = memoryview(gather.levels.data)[strip.wire]
+        self.as_gathered = memoryview(gather.buffer)[strip.wire]
         self._gather = gather
         self._levels = gather.levels[strip.body]
         self.supply = plan.table.supply
@@ -50,6 +50,7 @@ class StripLook:
             or strip.depth_bytes * 8 != plan.chip.bits
             or any((table.dimmer, table.gain_input, table.interpolate, self.supply))
         )
+        self._gain_steps = gain_steps(plan) if table.gain_input else None
         self._frame_at = -math.inf
         self._blend_s = 0.0
         self._blend_from = self._blended = self._target = self._light = np.zeros(0)
@@ -63,15 +64,14 @@ class StripLook:
 
     @property
     def suits_tables(self) -> bool:
-        """Whether each byte on the wire depends on one level and the limiter, and on nothing else."""
+        """Whether each byte on the wire depends on one level, the controls and the limiter, and no more."""
         table = self.plan.table
         return not (
             self.losing
             or self.dark
             or self.where.depth_bytes > 1
-            or any(
-                (table.dimmer, table.gain_input, table.interpolate, table.dither, table.dimming == "current")
-            )
+            or table.interpolate
+            or table.dither
             or any(run.white != "none" for run in self.plan.runs)
         )
 
@@ -85,11 +85,17 @@ class StripLook:
 
     @cached_property
     def _dimmer(self) -> Dimmer:
-        return Dimmer(self.plan, self._shader, self._margin)
+        return Dimmer(self.plan, self._shader.colours, self._margin)
 
     @cached_property
     def _quantiser(self) -> Quantiser:
         return Quantiser(self._shader, self.plan.table.dither)
+
+    def controls(self) -> Controls:
+        buffer, dimmer, gains = self._gather.buffer, self.where.dimmer, self.where.gains
+        return buffer[dimmer.start] if dimmer else 255, bytes(buffer[gains]).translate(
+            self._gain_steps
+        ) if gains else b""
 
     def check_sources(self) -> None:
         feeds = (feed for piece in self.where.pieces for feed in piece.origin.feeds)
@@ -137,18 +143,8 @@ class StripLook:
         return self._dimmer.current_ma(self._dimmer.sums(steps), Drive(drive.gains, (1.0,)))
 
     def _read_controls(self) -> None:
-        levels, gain = self._gather.levels, self.plan.chip.gain
-        if self.where.dimmer:
-            self.dim = int(levels[self.where.dimmer.start]) / 255
-        if self.where.gains and gain:
-            slots = levels[self.where.gains].tolist()
-            asked = dict(zip(colours_in(self.plan.chip.order), slots, strict=True))
-            # As with `gain`, a white on a chip without one takes the first.
-            gains = [
-                min(asked.get(colour, slots[0]) * (gain.highest + 1) // 256, ceiling)
-                for colour, ceiling in zip(COLOURS, self.plan.gains, strict=True)
-            ]
-            self.gains = self.plan.share_gains(gains, min)
+        dimmer, steps = self.controls()
+        self.dim, self.gains = dimmer / 255, live_gains(self.plan, steps)
 
     def _blend(self, now: float) -> Light:
         """Reaches each frame when the next is due, so it runs one frame behind the sender."""

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from pixelwire.inputs.batch import Batch, items
 from pixelwire.patch.fields import SLOTS
-from pixelwire.universes.source import Source
+from pixelwire.universes.source import Held, Source
 
 Items = NDArray[np.void]  # The levels of each source as one item.
 
@@ -46,6 +46,7 @@ class IdleLane(Lane):
         super().__init__(sources)
         self._table = table = sources[0].table
         self._received, self._levels = items(table.received, self._slots), items(table.levels, self._slots)
+        self._waiting = self._waiting_of(self.start, self.stop)
         self._went_straight = table.went_straight.view(np.uint8).data
 
     def receive(self, row: int, stop: int, batch: Batch, shift: int, now: float) -> int:
@@ -54,17 +55,17 @@ class IdleLane(Lane):
             if not self._take(row, stop, levels, now):
                 return super().receive(row, stop, batch, shift, now)
         else:
-            waiting = dict.fromkeys(self.sources[row - self.start : stop - self.start], self._slots)
-            if not self.held.keys().isdisjoint(waiting):
-                return super().receive(row, stop, batch, shift, now)
             self._received[row:stop] = levels
-            self.held |= waiting
+            self.held |= self._waiting if stop - row == len(self.sources) else self._waiting_of(row, stop)
         self._went_straight[row:stop] = (b"\1" if self.held is None else b"\0") * (stop - row)
         return stop
 
     def take_waiting(self, row: int, stop: int, now: float) -> int:
         is_taken = self._take(row, stop, self._received[row:stop], now)
         return stop if is_taken else super().take_waiting(row, stop, now)
+
+    def _waiting_of(self, row: int, stop: int) -> Held:
+        return dict.fromkeys(self.sources[row - self.start : stop - self.start], self._slots)
 
     def _take(self, row: int, stop: int, levels: Items, now: float) -> bool:
         """False if it takes none, since that would depend on the levels or end a frame on the way."""

@@ -22,12 +22,9 @@ class Series:
     """A sender's sources by rising universe, which is the order in which most senders send them."""
 
     def __init__(self, sources: Collection[Source]) -> None:
-        # Levels of a new length change a merge, so a source that has such waiting is left out.
-        settled = (source for source in sources if source.length == source.slots)
-        self._sources = sorted(settled, key=lambda source: source.universe)
+        self._sources = sorted(filter(_keeps_its_length, sources), key=lambda source: source.universe)
         self._table = _table_of(self._sources)
         self._keys = b"".join(source.key or b"" for source in self._sources)
-        self._slots = [source.slots for source in self._sources]
         self._sequences = self._table.sequence.data
         self._lanes = [lane for lane in cut_into_lanes(self._sources) for _ in lane.sources]  # By row.
 
@@ -51,10 +48,10 @@ class Series:
         return range(row + shift, stop + shift)
 
     def show_held(self, held: Held, now: float) -> bool:
-        """As `show_together`. False unless these are a part of the series, each with its usual length."""
+        """As `show_together`. False unless these are a part of the series."""
         row = next(iter(held)).row
         stop = row + len(held)
-        if list(held) != self._sources[row:stop] or list(held.values()) != self._slots[row:stop]:
+        if list(held) != self._sources[row:stop]:
             return False
         gates = []
         while row < stop:
@@ -77,6 +74,11 @@ class Series:
         return _common_start(
             sequences, self._sequences[row : row + count].tobytes().translate(_NEXT_SEQUENCE)
         )
+
+
+def _keeps_its_length(source: Source) -> bool:
+    """If not, it has levels waiting that will change a merge when they are taken."""
+    return source.length == source.slots == (source.held or {}).get(source, source.slots)
 
 
 def _table_of(sources: list[Source]) -> SourceTable:

@@ -7,6 +7,7 @@ import struct
 from aiohttp import WSCloseCode, WSMessage, WSMsgType, web
 
 from pixelwire.bridge import Bridge
+from pixelwire.chips.chip import WireBytes
 from pixelwire.insight.layout import describe_layout
 from pixelwire.render.look import Look
 
@@ -93,7 +94,7 @@ class _Viewer:
         return len(frame)
 
     def _frame(self) -> bytes:
-        parts: list[bytes | memoryview] = []
+        parts: list[WireBytes] = []
         known = range(len(self._ports))
         for index in known if self._wanted is None else filter(known.__contains__, self._wanted):
             dongle, look, port = self._ports[index]
