@@ -61,10 +61,12 @@ class Batch:
             self._bodies[size] = items(self._rows, size, self._body_at)
         return self._bodies[size]
 
-    def body(self, number: int) -> bytes:
-        at = number * self._stride
-        (length,) = LENGTH.unpack_from(self._bytes, at + SENDER_BYTES)
-        return self._bytes[at + self._body_at : at + PAYLOAD_AT + length].tobytes()
+    def body(self, number: int, size: int | None = None) -> bytes:
+        """What follows the header: all, or so many bytes of it."""
+        row = number * self._stride
+        if size is None:
+            size = LENGTH.unpack_from(self._bytes, row + SENDER_BYTES)[0] - self._header.size
+        return self._bytes[row + self._body_at : row + self._body_at + size].tobytes()
 
     def datagram(self, number: int) -> tuple[str, int, bytes]:
         """Its host, port and payload."""

@@ -93,8 +93,8 @@ class Dmx:
 
     def on_repeat(self, source: Source, sequence: int, slots: bytes, now: float) -> None:
         """For a packet with its source's key, of which all else has been checked before."""
-        if self._in_sequence(source, sequence, slots == source.received, now):
-            source.packets += 1
+        if source.counts_on(sequence) or self._in_sequence(source, sequence, slots == source.received, now):
+            source.table.packets[source.row] += 1
             source.receive(sequence, slots, now)
         else:
             self._tally.count(Drop(source.protocol, "out of sequence", source.host, source.universe), now)

@@ -30,7 +30,7 @@ class Lane:
     def receive(self, row: int, stop: int, batch: Batch, shift: int, now: float) -> int:
         """As `Source.receive` while no observer watches. A row's packet lies `shift` further in the batch."""
         for number, source in enumerate(self.sources[row - self.start : stop - self.start], row + shift):
-            source.receive(batch.sequences[number], batch.body(number)[: self._slots], now)
+            source.receive(batch.sequences[number], batch.body(number, self._slots), now)
         return stop
 
     def take_waiting(self, row: int, stop: int, now: float) -> int:
@@ -47,7 +47,7 @@ class IdleLane(Lane):
         self._table = table = sources[0].table
         self._received, self._levels = items(table.received, self._slots), items(table.levels, self._slots)
         self._waiting = self._waiting_of(self.start, self.stop)
-        self._went_straight = table.went_straight.view(np.uint8).data
+        self._went_straight = table.went_straight
 
     def receive(self, row: int, stop: int, batch: Batch, shift: int, now: float) -> int:
         levels = batch.bodies(self._slots)[row + shift : stop + shift]

@@ -122,7 +122,10 @@ class Merge:
 
     def _write(self, levels: NDArray[np.uint8], mask: Mask) -> None:
         sent = slice(self._length)
-        np.copyto(self.feed.levels[sent], levels[sent], where=True if mask is None else mask[sent])
+        if mask is None:
+            self.feed.levels[sent] = levels[sent]
+        else:
+            np.copyto(self.feed.levels[sent], levels[sent], where=mask[sent])
 
 
 def _spelled_out(mask: Mask) -> NDArray[np.bool_]:

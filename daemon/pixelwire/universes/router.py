@@ -57,23 +57,23 @@ class Router:
     def receive(self, protocol: str, batch: Batch, now: float) -> None:
         """What holds nothing new takes the batch path. The rest takes the plain one, packet by packet."""
         self.tally.packets[protocol] += len(batch)
-        number = 0
-        while number < len(batch):
-            rest = (
-                range(number, len(batch)) if protocol == DDP else self.dmx.steady.receive(batch, number, now)
-            )
-            for number in rest:
-                self._receive_one(protocol, batch, number, now)
-            number = rest.stop
+        start, count = 0, len(batch)
+        while start < count:
+            plain = range(start, count) if protocol == DDP else self.dmx.steady.receive(batch, start, now)
+            if plain:
+                self._receive_each(protocol, batch, plain, now)
+            start = plain.stop
 
-    def _receive_one(self, protocol: str, batch: Batch, number: int, now: float) -> None:
-        key = batch.key(number)
-        if source := self.dmx.steady.known.get(key):
-            self.dmx.on_repeat(source, batch.sequences[number], batch.body(number)[: source.slots], now)
-        elif route := self.ddp.known.get(key):
-            self.ddp.take(route, batch.body(number), now)
-        else:
-            self._parse(protocol, *batch.datagram(number), key, now)
+    def _receive_each(self, protocol: str, batch: Batch, numbers: range, now: float) -> None:
+        """A known key has been parsed and checked before."""
+        sources, routes = self.dmx.steady.known, self.ddp.known
+        for number, key in enumerate(batch.keys[numbers.start : numbers.stop].tolist(), numbers.start):
+            if source := sources.get(key):
+                self.dmx.on_repeat(source, batch.sequences[number], batch.body(number, source.slots), now)
+            elif route := routes.get(key):
+                self.ddp.take(route, batch.body(number), now)
+            else:
+                self._parse(protocol, *batch.datagram(number), key, now)
 
     def _parse(self, protocol: str, host: str, port: int, packet: bytes, key: bytes, now: float) -> None:
         form = PROTOCOLS[protocol]

@@ -25,7 +25,7 @@ class Series:
         self._sources = sorted(filter(_keeps_its_length, sources), key=lambda source: source.universe)
         self._table = _table_of(self._sources)
         self._keys = b"".join(source.key or b"" for source in self._sources)
-        self._sequences = self._table.sequence.data
+        self._seen, self._packets = np.asarray(self._table.seen), np.asarray(self._table.packets)
         self._lanes = [lane for lane in cut_into_lanes(self._sources) for _ in lane.sources]  # By row.
 
     def receive(self, first: Source, batch: Batch, start: int, now: float) -> range | None:
@@ -42,9 +42,9 @@ class Series:
                     break
             row = lane.receive(row, min(lane.stop, stop), batch, shift, now)
         taken = slice(first.row, row)
-        self._table.seen[taken] = now
-        self._table.packets[taken] += 1
-        self._sequences[taken] = batch.sequences[start : row + shift]
+        self._seen[taken] = now
+        self._packets[taken] += 1
+        self._table.sequence[taken] = batch.sequences[start : row + shift]
         return range(row + shift, stop + shift)
 
     def show_held(self, held: Held, now: float) -> bool:
@@ -66,13 +66,15 @@ class Series:
         """How many packets in a row have the keys that come next, each with its source's next number."""
         row, size = first.row, batch.keys.itemsize
         most = min(len(self._sources) - row, len(batch) - start)
+        if most < _FEWEST or batch.key(start + _FEWEST - 1) != self._sources[row + _FEWEST - 1].key:
+            return 0  # A sender with another order should not pay for comparing them all.
         keys = batch.keys[start : start + most].tobytes()
         count = _common_start(keys, self._keys[row * size : (row + most) * size]) // size
         sequences = batch.sequences[start : start + count]
         if first.protocol == ARTNET and not sequences[0]:  # There, 0 is always in sequence.
             return _common_start(sequences, bytes(count))
         return _common_start(
-            sequences, self._sequences[row : row + count].tobytes().translate(_NEXT_SEQUENCE)
+            sequences, self._table.sequence[row : row + count].tobytes().translate(_NEXT_SEQUENCE)
         )
 
 

@@ -4,13 +4,16 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from pixelwire.inputs.packets import ARTNET, SACN
 from pixelwire.text import printable
 from pixelwire.universes.gate import Seat
 from pixelwire.universes.numbering import Numbering
 from pixelwire.universes.pace import Pace
 from pixelwire.universes.paths import Paths
-from pixelwire.universes.source_table import Cell, Row, SourceTable
+from pixelwire.universes.source_table import Cell, SourceTable
 from pixelwire.universes.store import Feed
 
 # A static Art-Net look may be repeated only every 4 s.
@@ -31,6 +34,8 @@ class Sender(NamedTuple):
 
 class Traffic:
     """What the status shows of any source."""
+
+    __slots__ = ("_counted", "host", "packets", "protocol", "rate", "seen")
 
     def __init__(self, protocol: str, host: str, now: float) -> None:
         self.protocol = protocol
@@ -60,15 +65,23 @@ class Outlet(NamedTuple):
     slots: int  # How many of them are merged.
 
 
-class Source(Row, Traffic):
+class Source(Traffic):
+    """It has a table to itself until it moves into its sender's."""
+
+    # With more than 30 attributes, CPython would give each source a hash table, and every packet would pay.
+    __slots__ = (
+        *("table", "row", "levels", "array", "_received", "_received_slots", "slots", "extent", "length"),
+        *("identity", "universe", "name", "key", "born", "ended", "numbering", "paths", "doubted_until"),
+        *("priority", "priorities", "priorities_seen", "sync_address", "force_sync", "held", "pace"),
+        *("joined", "outlets", "seats", "on_new_length", "on_change"),
+    )
     seen = Cell[float]()
     packets = Cell[int]()
     sequence = Cell[int]()  # Of its last packet.
-    went_straight = Cell[bool]()
 
     def __init__(self, sender: Sender, identity: bytes, universe: int, pace: Pace, now: float) -> None:
-        Row.__init__(self)
-        Traffic.__init__(self, sender.protocol, sender.host, now)
+        self._settle(SourceTable(1), 0)
+        super().__init__(sender.protocol, sender.host, now)
         self.identity = identity
         self.universe = universe
         self.name = sender.name
@@ -100,7 +113,8 @@ class Source(Row, Traffic):
         """Its last packet's levels, which may not have been taken yet."""
         if self._received_slots is None:
             return None
-        return (self.levels if self.went_straight else self._received)[: self._received_slots].tobytes()
+        last = self.levels if self.table.went_straight[self.row] else self._received
+        return last[: self._received_slots].tobytes()
 
     def waiting(self, count: int) -> bytes:
         """While it is held: what its first slots were last sent."""
@@ -110,11 +124,18 @@ class Source(Row, Traffic):
         self._received_slots = None
 
     def move_to(self, table: SourceTable, row: int) -> None:
-        super().move_to(table, row)
+        table.copy_row(row, self.table, self.row)
+        self._settle(table, row)
         for outlet in self.outlets.values():
             for merged in outlet.highest_of:
                 if merged is not self:
                     merged.on_change(merged)
+
+    def _settle(self, table: SourceTable, row: int) -> None:
+        self.table, self.row = table, row
+        self.array: NDArray[np.uint8] = table.levels[row]
+        self.levels: memoryview = self.array.data  # The same bytes.
+        self._received: memoryview = table.received[row].data
 
     def wire(self, outlets: dict[Feed, Outlet]) -> None:
         self.outlets, self.seats = outlets, [seat for outlet in outlets.values() for seat in outlet.seats]
@@ -149,6 +170,13 @@ class Source(Row, Traffic):
         is_backup = self.priority < other.priority and self.host != other.host and other.packets == 1
         return self.born > other.seen and not is_backup
 
+    def counts_on(self, sequence: int) -> bool:
+        """Takes the number if it is simply the next, which no rule refuses."""
+        table, row = self.table, self.row
+        if is_next := sequence == table.sequence[row] + 1:
+            table.sequence[row] = sequence
+        return is_next
+
     def in_sequence(self, sequence: int, is_same: bool, now: float) -> bool:
         """Whether to take the packet. `is_same` is whether it says what the last one did."""
         # Art-Net's 0 means "not in use", but xLights and OLA count through it.
@@ -162,10 +190,10 @@ class Source(Row, Traffic):
 
     def receive(self, sequence: int, slots: bytes, now: float) -> None:
         """Levels wait for their sync or for the rest of a paced frame, or else are taken at once."""
-        count, received = len(slots), self.received
-        is_new, seen = slots != received, -math.inf if received is None else self.seen
-        self._received[:count], self._received_slots, self.seen = slots, count, now
-        self.went_straight = False
+        table, row, count, received = self.table, self.row, len(slots), self.received
+        is_new, seen = slots != received, -math.inf if received is None else table.seen[row]
+        self._received[:count], self._received_slots = slots, count
+        table.seen[row], table.went_straight[row] = now, False
         if self.held is not None:
             self.held[self] = max(count, self.held.get(self, 0))
             return

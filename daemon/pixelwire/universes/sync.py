@@ -68,7 +68,7 @@ class Syncs:
         held = group.held.copy()
         group.held.clear()
         self._show(held, now)
-        for gate in {gate for source in unheld for gate, _ in source.seats}:
+        for gate in dict.fromkeys(gate for source in unheld for gate, _ in source.seats):
             gate.release_if_waiting(now)
 
     def assign(self, source: Source, now: float) -> None:
