@@ -9,7 +9,7 @@ from serial.tools import list_ports
 from pixelwire.errors import Failure
 from pixelwire.outputs import ports
 from pixelwire.outputs.driver import LinkFault
-from pixelwire.outputs.drivers.pixelwire import Conversation, Pixelwire
+from pixelwire.outputs.drivers.pixelwire import Conversation, Pixelwire, has_extension
 from pixelwire.outputs.protocol import Status
 from pixelwire.patch.dongle import Dongle
 
@@ -59,8 +59,7 @@ async def probe(dongle: Dongle) -> dict[str, Any]:
 async def enter_bootsel(dongle: Dongle) -> None:
     async with _opened(dongle) as line:
         talk = Conversation()
-        extensions = (await talk.hello(line, dongle.timeout_s)).get("extensions")
-        if isinstance(extensions, list) and _BOOTSEL_EXTENSION in extensions:
+        if has_extension(await talk.hello(line, dongle.timeout_s), _BOOTSEL_EXTENSION):
             talk.ask(line, _BOOTSEL_TYPE, dongle.timeout_s)
             if await talk.status(line) == Status.DONE:
                 return

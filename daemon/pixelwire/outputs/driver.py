@@ -27,6 +27,7 @@ class Driver(ABC):
     def __init__(self, dongle: Dongle, strips: Sequence[StripPlan]) -> None:
         self.dongle = dongle
         self.strips = strips
+        self.tests: Sequence[StripPlan] = ()  # Patterns that stand in for strips, perhaps with other chips.
         self.baud = dongle.baud or self.default_baud
         self.info: dict[str, str] = {}  # What the dongle says of itself: "id", "firmware".
 
@@ -50,6 +51,18 @@ class Driver(ABC):
     @property
     def wrong_firmware(self) -> str | None:
         """Why what the dongle says of itself does not suit the strips, and the cure."""
+        return None
+
+    @property
+    def failsafe_s(self) -> float:
+        """How long after the last frame the dongle darkens strips by itself. 0 if it does not."""
+        return 0
+
+    @property
+    def note(self) -> str | None:
+        """What the dongle lacks, though its strips work."""
+        if self.dongle.failsafe_s and "failsafe_s" in self.dongle.model_fields_set:
+            return f"failsafe_s does nothing, since {PROTOCOL_TITLES[self.dongle.protocol]} has no failsafe."
         return None
 
     def reload_warnings(self, before: Sequence[StripPlan], after: Sequence[StripPlan]) -> Iterator[str]:

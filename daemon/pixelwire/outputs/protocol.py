@@ -13,18 +13,25 @@ MAGIC = b"PW"
 PORTS = 8
 MAX_PORT_BYTES = 6200
 SILENCE_S = 0.05  # After this, a dongle drops a partial message.
+FAILSAFE_EXTENSION = "failsafe"
+REPEAT_S = 0.1  # Between the frames that a dongle's failsafe sends.
 
 _FIELDS = struct.Struct("<2sBBH")  # Magic, type, sequence, length.
 _HEADER = struct.Struct("<2sBBHH")  # The same, and their check.
 _CRC = struct.Struct("<I")
 _SIZES = [struct.Struct(f"<BB{ports}H") for ports in range(256)]  # Flags, the count of ports, their sizes.
 _TIMING = struct.Struct("<5H")
+_FAILSAFE_TIME = struct.Struct("<H")
+_FAILSAFE_TICKS_PER_S = 100
+_FAILSAFE_PORT = struct.Struct("<3H")  # Flags, head, tail.
+_DARKEN, _REPEAT = 1, 2
 
 
 class Type(IntEnum):
     HELLO = 0x01
     CONFIGURE = 0x02
     FRAME = 0x03
+    FAILSAFE = 0x11
     ACK = 0x80
     INFO = 0x81
 
@@ -43,6 +50,24 @@ class Message(NamedTuple):
     sequence: int
     payload: bytes
     fault: Status | None = None
+
+
+class PortFailsafe(NamedTuple):
+    darken: bool = False
+    repeat: bool = False
+    head: int = 0  # Bytes before the pixels.
+    tail: int = 0
+
+    def darkened(self, wire: bytes) -> bytes:
+        zeros = max(len(wire) - self.head - self.tail, 0)
+        return wire[: self.head] + bytes(zeros) + wire[self.head + zeros :]
+
+
+class Failsafe(NamedTuple):
+    """What a dongle does when frames stop."""
+
+    after_s: float
+    ports: Sequence[PortFailsafe]
 
 
 def encode(kind: int, sequence: int, payload: bytes = b"") -> bytes:
@@ -76,6 +101,24 @@ def unpack_frame(payload: bytes) -> list[bytes] | None:
         ports.append(payload[at : at + count])
         at += count
     return ports if at == len(payload) else None
+
+
+def pack_failsafe(failsafe: Failsafe) -> bytes:
+    return _FAILSAFE_TIME.pack(round(failsafe.after_s * _FAILSAFE_TICKS_PER_S)) + b"".join(
+        _FAILSAFE_PORT.pack(darken * _DARKEN | repeat * _REPEAT, head, tail)
+        for darken, repeat, head, tail in failsafe.ports
+    )
+
+
+def unpack_failsafe(payload: bytes) -> Failsafe | None:
+    fields = payload[_FAILSAFE_TIME.size :]
+    if not fields or len(fields) % _FAILSAFE_PORT.size:
+        return None
+    ports = [
+        PortFailsafe(bool(flags & _DARKEN), bool(flags & _REPEAT), head, tail)
+        for flags, head, tail in _FAILSAFE_PORT.iter_unpack(fields)
+    ]
+    return Failsafe(_FAILSAFE_TIME.unpack_from(payload)[0] / _FAILSAFE_TICKS_PER_S, ports)
 
 
 class Decoder:

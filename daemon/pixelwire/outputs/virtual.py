@@ -9,9 +9,10 @@ import tty
 from collections.abc import Callable
 
 from pixelwire import __version__
+from pixelwire.alarm import Alarm
 from pixelwire.chips.chip import Timing
 from pixelwire.outputs import protocol
-from pixelwire.outputs.protocol import MAX_PORT_BYTES, PORTS, Message, Status, Type
+from pixelwire.outputs.protocol import MAX_PORT_BYTES, PORTS, Failsafe, Message, Status, Type
 
 _MAX_PAYLOAD = 2 + PORTS * (2 + MAX_PORT_BYTES)
 # The firmware's limits, so that a timing that works here works on a board.
@@ -30,11 +31,24 @@ class Board:
         self._decoder = protocol.Decoder(_MAX_PAYLOAD)
         self._heard = self._wire_free = -math.inf
         self._waiting: tuple[int, list[bytes]] | None = None
+        self._last_frame: list[bytes] = []
+        self._failsafe: Failsafe | None = None
+        self._silent_since = self._repeated_at = -math.inf
 
     @property
     def deadline(self) -> float:
         """When `advance` will start a waiting frame. Until then the board reads nothing."""
         return self._wire_free if self._waiting else math.inf
+
+    @property
+    def failsafe_due(self) -> float:
+        """When `advance` will send the last frame again, unless another comes."""
+        if not self._failsafe:
+            return math.inf
+        due = max(max(self._silent_since, self._repeated_at) + protocol.REPEAT_S, self._wire_free)
+        if any(port.repeat for port in self._failsafe.ports):
+            return due
+        return max(due, self._silent_since + self._failsafe.after_s)
 
     def receive(self, data: bytes, now: float) -> bytes:
         """Returns the replies."""
@@ -44,16 +58,19 @@ class Board:
         return self._work(data, now)
 
     def advance(self, now: float) -> bytes:
-        return self._work(b"", now)
+        replies = self._work(b"", now)
+        if self._failsafe and now >= self.failsafe_due:
+            self._repeat(self._failsafe, now)
+        return replies
 
     def _work(self, data: bytes, now: float) -> bytes:
         messages = self._decoder.feed(data)
         replies = self._start_frame(now)
         while not self._waiting and (message := next(messages, None)):
-            replies += self._handle(message) + self._start_frame(now)
+            replies += self._handle(message, now) + self._start_frame(now)
         return replies
 
-    def _handle(self, message: Message) -> bytes:
+    def _handle(self, message: Message, now: float) -> bytes:
         if message.fault:
             return _ack(message.sequence, message.fault)
         if message.type == Type.HELLO:
@@ -63,10 +80,13 @@ class Board:
                 "id": self.id,
                 "ports": PORTS,
                 "max_port_bytes": MAX_PORT_BYTES,
+                "extensions": [protocol.FAILSAFE_EXTENSION],
             }
             return protocol.encode(Type.INFO, message.sequence, json.dumps(info).encode())
         if message.type == Type.CONFIGURE:
             return _ack(message.sequence, self._configure(message.payload))
+        if message.type == Type.FAILSAFE:
+            return _ack(message.sequence, self._set_failsafe(message.payload, now))
         if message.type in (Type.ACK, Type.INFO):
             return b""  # A terminal is echoing our replies. Answering them would never end.
         if message.type != Type.FRAME:
@@ -85,19 +105,43 @@ class Board:
             return Status.BAD_LENGTH
         if not all(map(_can_make, timings)):
             return Status.TIMING_IMPOSSIBLE
-        self.timings = timings
+        self.timings, self._failsafe = timings, None
+        return Status.DONE
+
+    def _set_failsafe(self, payload: bytes, now: float) -> Status:
+        failsafe = protocol.unpack_failsafe(payload)
+        if failsafe is None or len(failsafe.ports) > PORTS:
+            return Status.BAD_LENGTH
+        if len(failsafe.ports) > len(self.timings):
+            return Status.NOT_CONFIGURED
+        self._failsafe, self._silent_since = failsafe, now
         return Status.DONE
 
     def _start_frame(self, now: float) -> bytes:
         if not self._waiting or now < self._wire_free:
             return b""
         (sequence, ports), self._waiting = self._waiting, None
+        self._last_frame, self._silent_since = list(ports), now
+        self._send(ports, now)
+        return _ack(sequence, Status.DONE)
+
+    def _repeat(self, failsafe: Failsafe, now: float) -> None:
+        self._repeated_at, ports = now, []
+        for number, (port, wire) in enumerate(zip(failsafe.ports, self._last_frame, strict=False)):
+            if port.darken and now >= self._silent_since + failsafe.after_s:
+                self._last_frame[number] = port.darkened(wire)
+                ports.append(self._last_frame[number])
+            else:
+                ports.append(wire if port.repeat else b"")
+        if any(ports):
+            self._send(ports, now)
+
+    def _send(self, ports: list[bytes], now: float) -> None:
         wire_s = [timing.wire_s(len(port)) for timing, port in zip(self.timings, ports, strict=False) if port]
         self._wire_free = now + max(wire_s, default=0)
         for number, port in enumerate(ports):
             self.ports[number] = port or self.ports[number]
         self.on_frame(ports)
-        return _ack(sequence, Status.DONE)
 
 
 def _can_make(timing: Timing) -> bool:
@@ -121,6 +165,7 @@ class VirtualDongle:
         tty.setraw(self._host_fd)
         os.set_blocking(self._fd, False)
         self._timer: asyncio.TimerHandle | None = None
+        self._failsafe_alarm = Alarm(self._on_silence)
         self._loop = asyncio.get_running_loop()
         self._loop.add_reader(self._fd, self._on_readable)
 
@@ -128,6 +173,7 @@ class VirtualDongle:
         self._loop.remove_reader(self._fd)
         if self._timer:
             self._timer.cancel()
+        self._failsafe_alarm.cancel()
         os.close(self._fd)
         os.close(self._host_fd)
 
@@ -140,10 +186,15 @@ class VirtualDongle:
         self._loop.add_reader(self._fd, self._on_readable)
         self._reply(self.board.advance(self._loop.time()))
 
+    def _on_silence(self) -> None:
+        if not self._timer:  # Or a frame is waiting.
+            self._reply(self.board.advance(self._loop.time()))
+
     def _reply(self, data: bytes) -> None:
         if self.board.deadline < math.inf:
             self._loop.remove_reader(self._fd)
             self._timer = self._loop.call_at(self.board.deadline, self._on_wire_free)
+        self._failsafe_alarm.ring_by(self.board.failsafe_due, self._loop.time())
         if data:
             with contextlib.suppress(BlockingIOError):  # A host that does not read loses replies.
                 os.write(self._fd, data)

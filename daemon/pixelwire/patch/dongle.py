@@ -10,6 +10,8 @@ from pixelwire.text import suggest
 
 VIRTUAL = "virtual"
 BY_ID = "serial:"
+MAX_FAILSAFE_S = 600
+_MIN_FAILSAFE_S = 0.5  # With less, a busy host would make strips blink.
 _OWN_PROTOCOL = "pixelwire"
 _PROTOCOLS_OF_KEY = {
     "firmware": tuple(FIRMWARES),
@@ -29,6 +31,12 @@ def _rgb_order(text: str) -> str:
     return order
 
 
+def _failsafe_time(seconds: float) -> float:
+    if 0 < seconds < _MIN_FAILSAFE_S:
+        raise ValueError(f"must be at least {_MIN_FAILSAFE_S}, or 0 to turn it off.")
+    return seconds
+
+
 class Abilities(NamedTuple):
     """Of the dongle that has answered. The defaults are for one that has yet to."""
 
@@ -44,6 +52,7 @@ class Dongle(Table):
     # From 2400, because 1200 baud sends many boards to their bootloader.
     baud: Annotated[int, Field(ge=2400, le=20_000_000)] | None = None
     timeout_s: Annotated[float, Field(ge=0.05, le=600)] = 1.0
+    failsafe_s: Annotated[float, Field(ge=0, le=MAX_FAILSAFE_S), AfterValidator(_failsafe_time)] = 5.0
     firmware: Annotated[Name, AnyCase] | None = None
     firmware_order: Annotated[str, AfterValidator(_rgb_order)] | None = None
     firmware_pixels: Count | None = None

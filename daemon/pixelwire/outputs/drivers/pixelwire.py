@@ -9,8 +9,8 @@ from pixelwire.chips.chip import Timing, WireBytes
 from pixelwire.chips.table import SK6812
 from pixelwire.outputs import protocol
 from pixelwire.outputs.driver import Driver, LinkFault
-from pixelwire.outputs.protocol import Status, Type
-from pixelwire.patch.dongle import Abilities, Dongle
+from pixelwire.outputs.protocol import Failsafe, PortFailsafe, Status, Type
+from pixelwire.patch.dongle import MAX_FAILSAFE_S, Abilities, Dongle
 from pixelwire.patch.patch import StripPlan
 from pixelwire.text import printable
 
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 _MAX_REPLY_BYTES = 1024
 _USB_BYTES_PER_S = 1_000_000  # About the best that full-speed USB does.
 _FRAMES_TO_ACK = 2  # The rest of this one on the link, and the last one on the wire.
+_FAILSAFE_FRAMES = 3  # Its least time, so that it does not strike between the frames of a slow link.
 _DONE = [protocol.encode(Type.ACK, sequence, bytes([Status.DONE])) for sequence in range(256)]
 _REFUSALS: dict[int, str] = {
     Status.BAD_CRC: "the dongle got a damaged message. Check the cable",
@@ -73,6 +74,10 @@ class Conversation:
         return info
 
 
+def has_extension(info: dict[str, Any], name: str) -> bool:
+    return isinstance(extensions := info.get("extensions"), list) and name in extensions
+
+
 class Pixelwire(Driver):
     ports = protocol.PORTS
     max_port_bytes = protocol.MAX_PORT_BYTES
@@ -82,6 +87,20 @@ class Pixelwire(Driver):
         super().__init__(dongle, strips)
         self._talk = Conversation()
         self._abilities = Abilities(self.ports, self.max_port_bytes)
+        self._has_failsafe = True  # Until the dongle says otherwise.
+
+    @property
+    def failsafe_s(self) -> float:
+        return self._dark_after_s() if self._has_failsafe else 0
+
+    @property
+    def note(self) -> str | None:
+        if self._has_failsafe or not self._dark_after_s():
+            return None
+        return (
+            "its firmware has no failsafe, so strips stay lit if pixelwire is killed or the host hangs. "
+            "Update it with `pixelwire firmware --flash`, or set failsafe_s = 0."
+        )
 
     def frame_s(self) -> float:
         wire_s = max((strip.chip.timing.wire_s(strip.wire_bytes) for strip in self.strips), default=0)
@@ -95,7 +114,23 @@ class Pixelwire(Driver):
     def latched_by(self, now: float, wire_s: float) -> float:
         return now + wire_s  # The ACK says that the frame has begun.
 
-    def setup(self) -> list[Timing]:
+    def setup(self) -> tuple[list[Timing], Failsafe | None]:
+        return self._timings(), self._failsafe()
+
+    def _failsafe(self) -> Failsafe | None:
+        """The dongle darkens its own last frame, so lengths and gains need not be told."""
+        by_port = {strip.table.port: _port_failsafe(strip) for strip in (*self.strips, *self.tests)}
+        ports = [by_port.get(port, PortFailsafe()) for port in range(1, len(self._timings()) + 1)]
+        if not (self.dongle.failsafe_s and any(port.darken or port.repeat for port in ports)):
+            return None
+        least_s = min(round(_FAILSAFE_FRAMES * self.frame_s(), 1), MAX_FAILSAFE_S)
+        return Failsafe(max(self.dongle.failsafe_s, least_s), ports)
+
+    def _dark_after_s(self) -> float:
+        failsafe = self._failsafe()
+        return failsafe.after_s if failsafe and any(port.darken for port in failsafe.ports) else 0
+
+    def _timings(self) -> list[Timing]:
         by_port = {strip.table.port: strip.chip.timing for strip in self.strips}
         return [by_port.get(port, SK6812.timing) for port in range(1, max(by_port, default=1) + 1)]
 
@@ -111,7 +146,13 @@ class Pixelwire(Driver):
             for key, needed in (("ports", strip.table.port), ("max_port_bytes", strip.wire_bytes)):
                 if (has := info[key]) < needed:
                     raise LinkFault(f'strip "{strip.name}" needs {key} = {needed}, and the dongle has {has}')
-        self._talk.ask(line, Type.CONFIGURE, self.dongle.timeout_s, protocol.pack_timings(self.setup()))
+        self._has_failsafe = has_extension(info, protocol.FAILSAFE_EXTENSION)
+        await self._tell(line, Type.CONFIGURE, protocol.pack_timings(self._timings()))
+        if self._has_failsafe and (failsafe := self._failsafe()):  # CONFIGURE has turned it off.
+            await self._tell(line, Type.FAILSAFE, protocol.pack_failsafe(failsafe))
+
+    async def _tell(self, line: "Line", kind: Type, payload: bytes) -> None:
+        self._talk.ask(line, kind, self.dongle.timeout_s, payload)
         self._check(await self._talk.status(line))
 
     async def send(self, line: "Line", ports: Sequence[WireBytes]) -> None:
@@ -142,3 +183,8 @@ class Pixelwire(Driver):
     def _check(status: int) -> None:
         if status != Status.DONE:
             raise LinkFault(_REFUSALS.get(status, f"the dongle answered with status {status}"))
+
+
+def _port_failsafe(strip: StripPlan) -> PortFailsafe:
+    head, tail = map(len, strip.header_and_trailer(strip.gains))
+    return PortFailsafe(strip.table.on_exit == "blackout", strip.chip.needs_refresh, head, tail)
