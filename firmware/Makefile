@@ -1,8 +1,9 @@
 # Builds build/pixelwire.uf2. `make ship` also puts it into the Python package. See docs/firmware.md.
 
-VERSION = 0.1.0
+VERSION = 0.2.0
 USB_VID = 0x2e8a
 USB_PID = 0x000a
+BOARD_NAME = pico
 LED_PIN = 25
 
 BUILD = build
@@ -15,7 +16,8 @@ HEADERS = $(wildcard link/*.h rp2040/*.h)
 OBJECTS = $(SOURCES:%.c=$(BUILD)/%.o)
 FORMATTED = $(SOURCES) $(HEADERS) $(wildcard ../tests/firmware/*.c)
 
-SETTINGS = -DFIRMWARE_VERSION=\"$(VERSION)\" -DUSB_VID=$(USB_VID) -DUSB_PID=$(USB_PID) -DLED_PIN=$(LED_PIN)
+SETTINGS = -DFIRMWARE_VERSION=\"$(VERSION)\" -DUSB_VID=$(USB_VID) -DUSB_PID=$(USB_PID) \
+	-DBOARD_NAME=\"$(BOARD_NAME)\" -DLED_PIN=$(LED_PIN)
 # There is no memcpy for loops to turn into, and the ROM's tables really are next to address 0.
 FLAGS = -mcpu=cortex-m0plus -mthumb -std=c11 -O2 -flto -Wall -Wextra -Wshadow -Werror -ffreestanding -Ilink \
 	-fno-tree-loop-distribute-patterns --param=min-pagesize=0 $(SETTINGS)

@@ -1,13 +1,16 @@
-"""Turns a flash image into a UF2 file, adding the CRC that the boot ROM demands: make_uf2.py IN OUT."""
+"""Turns a flash image into a UF2 file, adding the boot stage's and the pinout's CRCs: make_uf2.py IN OUT."""
 
 import struct
 import sys
+import zlib
 from pathlib import Path
 
 FLASH_START = 0x10000000
 PAGE_SIZE = 256
 BOOT2_CODE_SIZE = 252
 CRC_POLYNOMIAL = 0x04C11DB7
+PINOUT_MAGIC = b"PWPINOUT"
+PINOUT_FIELDS_SIZE = 36
 
 BLOCK = struct.Struct("<8I476sI")
 MAGIC_START = (0x0A324655, 0x9E5D5157)
@@ -24,6 +27,12 @@ def boot2_crc(code: bytes) -> int:
         for _ in range(8):
             crc = (crc << 1 ^ (CRC_POLYNOMIAL if crc >> 31 else 0)) & 0xFFFFFFFF
     return crc
+
+
+def seal_pinout(image: bytes) -> bytes:
+    start = image.index(PINOUT_MAGIC)
+    end = start + PINOUT_FIELDS_SIZE
+    return image[:end] + zlib.crc32(image[start:end]).to_bytes(4, "little") + image[end + 4 :]
 
 
 def to_uf2(image: bytes) -> bytes:
@@ -48,4 +57,4 @@ def to_uf2(image: bytes) -> bytes:
 
 if __name__ == "__main__":
     source, target = map(Path, sys.argv[1:])
-    target.write_bytes(to_uf2(source.read_bytes()))
+    target.write_bytes(to_uf2(seal_pinout(source.read_bytes())))

@@ -20,6 +20,8 @@ export class Board {
   complaint = null;
   /** For each GPIO, the times in ns at which it changed. Every pin starts low. */
   edges = Array.from({ length: 30 }, () => []);
+  /** The GPIOs that have ever been outputs. */
+  driven = new Set();
   /** The times in ns at which the watchdog restarted the chip. */
   restarts = [];
   #levels = this.edges.map(() => false);
@@ -67,6 +69,8 @@ export class Board {
 
   #pinChanged(number, state) {
     if (state === GPIOPinState.Input) this.complain("pins", `GP${number} floats`);
+    if (state === GPIOPinState.InputBusKeeper) return;
+    if (state === GPIOPinState.High || state === GPIOPinState.Low) this.driven.add(number);
     const level = state === GPIOPinState.High || state === GPIOPinState.InputPullUp;
     if (level !== this.#levels[number]) this.edges[number].push(this.nanos);
     this.#levels[number] = level;

@@ -30,6 +30,7 @@ const commands = {
   state: () => ({
     ns: board.nanos,
     complaint: board.complaint,
+    driven_pins: [...board.driven].sort((a, b) => a - b),
     restarts: board.restarts,
     refused_packets: host.refusedPackets,
     unsent_packets: host.unsentPackets,

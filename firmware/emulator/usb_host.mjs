@@ -57,7 +57,7 @@ export class UsbHost {
   }
 
   /** One IN, or one OUT of `packet`. Gives the bytes moved, or NAK, STALL or SILENCE. */
-  #transact(endpoint, packet) {
+  transact(endpoint, packet) {
     this.#sendToken(packet?.length ?? PACKET_SIZE);
     const buffer = this.board.usb.token(this.#address, endpoint);
     this.#pass(restNs(packet?.length ?? buffer.bytes?.length ?? 0));
@@ -76,7 +76,7 @@ export class UsbHost {
 
   #insist(endpoint, packet) {
     for (const limit = this.#now + CONTROL_LIMIT_NS; this.#now < limit;) {
-      const answer = this.#transact(endpoint, packet);
+      const answer = this.transact(endpoint, packet);
       if (answer === STALL || answer === SILENCE) throw new UsbError(answer);
       if (answer !== NAK) return answer;
     }
@@ -155,14 +155,14 @@ export class UsbHost {
   }
 
   #writePacket() {
-    const answer = this.#transact(this.#serial.output, this.#outgoing[0]);
+    const answer = this.transact(this.#serial.output, this.#outgoing[0]);
     if (answer === NAK) this.refusedPackets++;
     if (answer instanceof Buffer) this.#outgoing.shift();
     return answer instanceof Buffer;
   }
 
   #readPacket() {
-    const answer = this.#serial.input && this.#transact(this.#serial.input);
+    const answer = this.#serial.input && this.transact(this.#serial.input);
     if (!(answer instanceof Buffer)) return false;
     this.#unfinishedRead.push(answer);
     if (answer.length < PACKET_SIZE) this.#incoming.push(...this.#unfinishedRead.splice(0));

@@ -5,7 +5,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define PORT_COUNT 8
+#define PORT_COUNT 8 // At most. The pinout may give fewer.
 #define MAX_PORT_BYTES 6200
 
 struct port_timing {

@@ -3,6 +3,8 @@
 
 #include "board.h"
 #include "crc32.h"
+#include "pinout.h"
+#include "text.h"
 
 enum type {
     HELLO = 0x01,
@@ -38,11 +40,12 @@ _Static_assert(MAX_PAYLOAD <= UINT16_MAX, "the largest frame must fit the header
 #define QUOTE(text) #text
 #define DECIMAL(number) QUOTE(number)
 // clang-format off
-#define INFO_BEFORE_ID "{\"protocol\":1,\"firmware\":\"" FIRMWARE_VERSION "\",\"id\":\""
-#define INFO_AFTER_ID "\",\"ports\":" DECIMAL(PORT_COUNT) ",\"max_port_bytes\":" DECIMAL(MAX_PORT_BYTES) \
-                      ",\"extensions\":[\"bootsel\"]}"
+#define INFO_START "{\"protocol\":1,\"firmware\":\"" FIRMWARE_VERSION "\",\"max_port_bytes\":" \
+                   DECIMAL(MAX_PORT_BYTES) ",\"extensions\":[\"bootsel\"]"
 // clang-format on
-#define MAX_INFO (sizeof(INFO_BEFORE_ID INFO_AFTER_ID) + LINK_MAX_ID_LENGTH)
+#define INFO_REST_SIZE 80 // The other keys, and the values that are not counted below.
+#define MAX_INFO                                                                                             \
+    (sizeof INFO_START + INFO_REST_SIZE + LINK_MAX_ID_LENGTH + PINOUT_NAME_SIZE + PINOUT_PINS_TEXT_SIZE)
 #define MAX_REPLY (HEADER_SIZE + MAX_INFO + CRC_SIZE)
 
 // The ports read one buffer while the next message, and its CRC, arrive in the other.
@@ -59,7 +62,8 @@ static struct {
     uint32_t last_byte_us;
 } message;
 
-static const char *board_id;
+static char info[MAX_INFO];
+static size_t info_length;
 static unsigned configured_ports;
 static uint32_t frame_count;
 
@@ -97,18 +101,17 @@ static void acknowledge(enum status status) {
     reply(ACK, &(uint8_t){status}, 1);
 }
 
-static size_t append(uint8_t *text, size_t length, const char *more, size_t most) {
-    for (size_t i = 0; i < most && more[i]; i++)
-        text[length++] = (uint8_t)more[i];
-    return length;
-}
-
-static void send_info(void) {
-    uint8_t info[MAX_INFO];
-    size_t length = append(info, 0, INFO_BEFORE_ID, sizeof INFO_BEFORE_ID);
-    length = append(info, length, board_id, LINK_MAX_ID_LENGTH);
-    length = append(info, length, INFO_AFTER_ID, sizeof INFO_AFTER_ID);
-    reply(INFO, info, length);
+static void write_info(const char *id) {
+    char *end = append(info, INFO_START ",\"id\":\"");
+    for (size_t i = 0; i < LINK_MAX_ID_LENGTH && id[i]; i++)
+        *end++ = id[i];
+    end = append_number(append(end, "\",\"ports\":"), pinout.port_count);
+    end = append(append(end, ",\"board\":\""), pinout.name);
+    end = append_pins(append(end, "\",\"pins\":["));
+    end = append(end, "],\"led\":");
+    end = pinout.led_pin == NO_LED ? append(end, "null") : append_number(end, pinout.led_pin);
+    end = append(append(end, ",\"led_inverted\":"), pinout.led_inverted ? "true}" : "false}");
+    info_length = (size_t)(end - info);
 }
 
 static struct port_timing timing_of(unsigned port) {
@@ -124,7 +127,7 @@ static struct port_timing timing_of(unsigned port) {
 
 static enum status configure(void) {
     unsigned ports = message.length / TIMING_SIZE;
-    if (ports == 0 || ports > PORT_COUNT || message.length % TIMING_SIZE)
+    if (ports == 0 || ports > pinout.port_count || message.length % TIMING_SIZE)
         return BAD_LENGTH;
     for (unsigned port = 0; port < ports; port++) {
         struct port_timing timing = timing_of(port);
@@ -149,7 +152,7 @@ static enum status check_frame(void) {
         return BAD_LENGTH;
     unsigned ports = message.payload[FRAME_PORTS];
     size_t length = FRAME_COUNTS + ports * COUNT_SIZE;
-    if (ports > PORT_COUNT || length > message.length)
+    if (ports > pinout.port_count || length > message.length)
         return BAD_LENGTH;
     enum status status = configured_ports ? DONE : NOT_CONFIGURED;
     for (unsigned port = 0; port < ports; port++) {
@@ -188,7 +191,7 @@ static enum status bootsel(void) {
 static void obey(void) {
     switch (message.header[HEADER_TYPE]) {
     case HELLO:
-        send_info();
+        reply(INFO, (const uint8_t *)info, info_length);
         break;
     case CONFIGURE:
         acknowledge(configure());
@@ -271,7 +274,7 @@ static void seek_header(void) {
 
 void link_init(const char *id) {
     crc32_init();
-    board_id = id;
+    write_info(id);
     message.payload = buffer_a;
 }
 

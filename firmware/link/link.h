@@ -6,7 +6,7 @@
 
 #define LINK_MAX_ID_LENGTH 32
 
-// `id` goes into INFO as it is, so it must need no escaping in JSON. The link keeps the pointer.
+// `id` goes into INFO as it is, so it must need no escaping in JSON. Call pinout_check first.
 void link_init(const char *id);
 
 // Call often, with or without input. Returns the number of bytes taken: offer the others again.

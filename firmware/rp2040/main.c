@@ -3,6 +3,7 @@
 #include "clocks.h"
 #include "led.h"
 #include "link.h"
+#include "pinout.h"
 #include "ports.h"
 #include "rom.h"
 #include "rp2040.h"
@@ -27,11 +28,12 @@ static void start(void) {
     restart_blocks(BLOCK_IO_BANK0 | BLOCK_PADS_BANK0);
     clocks_init();
     watchdog_start();
+    pinout_check();
     ports_init();
     led_init();
     rom_read_flash_id(id);
     link_init(id);
-    usb_set_serial_number(id);
+    usb_describe(id);
     usb_connect();
 }
 

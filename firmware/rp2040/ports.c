@@ -15,10 +15,10 @@
 
 #include "board.h"
 #include "clocks.h"
+#include "pinout.h"
 #include "rp2040.h"
 
-#define FIRST_PIN 2
-#define PIN(port) (FIRST_PIN + (port))
+#define PIN(port) (pinout.pins[port])
 #define PIO_BLOCK(port) ((port) / 4)
 #define MACHINE(port) ((port) % 4)
 
@@ -169,7 +169,7 @@ void ports_poll(void) {
 // The pad's pull-down holds the pin low from reset until the machine, already low, takes it over.
 void ports_init(void) {
     restart_blocks(BLOCK_DMA | BLOCK_PIO0 | BLOCK_PIO1);
-    for (unsigned port = 0; port < PORT_COUNT; port++) {
+    for (unsigned port = 0; port < pinout.port_count; port++) {
         PIO_MEMORY(port, ORIGIN(port) + FETCH) = OUT_Y_1 | SIDE_LOW;
         PIO_MEMORY(port, ORIGIN(port) + SHOW_VALUE) = MOV_PINS_Y;
         SM_EXECCTRL(port) = SIDE_SET_OPTIONAL | WRAP(ORIGIN(port) + PROGRAM_SIZE - 1, ORIGIN(port));

@@ -1,10 +1,12 @@
 // How the dongle describes itself to a USB host: a serial port of the standard class (CDC ACM).
 #include "usb_descriptors.h"
 
+#include "pinout.h"
+#include "text.h"
 #include "usb_controller.h"
 
 enum { DEVICE = 1, CONFIGURATION, STRING, INTERFACE, ENDPOINT, ASSOCIATION = 11, CLASS_SPECIFIC = 0x24 };
-enum { LANGUAGES, MANUFACTURER, PRODUCT, SERIAL_NUMBER, INTERFACE_NAME, STRING_COUNT };
+enum { LANGUAGES, MANUFACTURER, PRODUCT, SERIAL_NUMBER, INTERFACE_NAME, BOARD_AND_PINS, STRING_COUNT };
 
 #define U16(value) (uint8_t)(value), (uint8_t)((value) >> 8)
 #define CDC_ACM 2, 2, 0 // Class, subclass, and no AT commands.
@@ -17,12 +19,12 @@ static const uint8_t device[] = {
     18, DEVICE, U16(0x0200),
     0xef, 2, 1,             // The class is that of the association below.
     USB_PACKET_SIZE, U16(USB_VID), U16(USB_PID),
-    U16(0x0100),            // The release of these descriptors, which Windows caches.
+    U16(0x0101),            // The release of these descriptors, which Windows caches.
     MANUFACTURER, PRODUCT, SERIAL_NUMBER, 1,
 };
 
 static const uint8_t configuration[] = {
-    9, CONFIGURATION, U16(CONFIGURATION_SIZE), USB_INTERFACE_COUNT, USB_CONFIGURATION_VALUE, 0,
+    9, CONFIGURATION, U16(CONFIGURATION_SIZE), USB_INTERFACE_COUNT, USB_CONFIGURATION_VALUE, BOARD_AND_PINS,
     0x80, 100 / 2,          // Powered by the bus, 100 mA.
     8, ASSOCIATION, USB_CONTROL_INTERFACE, USB_INTERFACE_COUNT, CDC_ACM, 0,
 
@@ -49,8 +51,12 @@ static const char *strings[STRING_COUNT] = {
     [INTERFACE_NAME] = "pixelwire firmware " FIRMWARE_VERSION,
 };
 
-void usb_set_serial_number(const char *text) {
-    strings[SERIAL_NUMBER] = text;
+// The configuration's name is as in "plasma2040 15". A host can read that without opening the port.
+void usb_describe(const char *serial_number) {
+    static char board_and_pins[PINOUT_NAME_SIZE + PINOUT_PINS_TEXT_SIZE];
+    append_pins(append(append(board_and_pins, pinout.name), pinout.port_count ? " " : ""));
+    strings[BOARD_AND_PINS] = board_and_pins;
+    strings[SERIAL_NUMBER] = serial_number;
 }
 
 static const uint8_t *string_descriptor(const char *text) {

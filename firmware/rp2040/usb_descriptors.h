@@ -7,8 +7,8 @@
 #define USB_CONFIGURATION_VALUE 1
 enum { USB_CONTROL_INTERFACE, USB_DATA_INTERFACE, USB_INTERFACE_COUNT };
 
-// Keeps the pointer.
-void usb_set_serial_number(const char *text);
+// Makes the strings that depend on the board. Keeps the pointer.
+void usb_describe(const char *serial_number);
 
 // NULL if there is no such descriptor. The bytes last until the next call.
 const uint8_t *usb_descriptor(uint8_t type, uint8_t index, size_t *length);

@@ -15,7 +15,7 @@ def fuzzer(tmp_path_factory):
     link = FIRMWARE / "link"
     flags = "-std=c11 -O1 -g -Wall -Wextra -Werror -fsanitize=address,undefined -fno-sanitize-recover=all"
     sources = [Path(__file__).with_name("fuzz_link.c"), *link.glob("*.c")]
-    settings = ['-DFIRMWARE_VERSION="0"', f"-I{link}"]
+    settings = ['-DFIRMWARE_VERSION="0"', '-DBOARD_NAME="longest-of-name"', "-DLED_PIN=25", f"-I{link}"]
     subprocess.run([need("gcc", "gcc"), *flags.split(), *settings, *sources, "-o", program], check=True)
     return program
 
