@@ -1,4 +1,4 @@
-"""Turns a flash image into a UF2 file, adding the boot stage's and the pinout's CRCs: make_uf2.py IN OUT."""
+"""Turns a flash image into a UF2 file for a chip's boot ROM: make_uf2.py CHIP IN OUT."""
 
 import struct
 import sys
@@ -16,7 +16,7 @@ BLOCK = struct.Struct("<8I476sI")
 MAGIC_START = (0x0A324655, 0x9E5D5157)
 MAGIC_END = 0x0AB16F30
 HAS_FAMILY = 0x2000
-FAMILY_RP2040 = 0xE48BFF56
+FAMILIES = {"rp2040": 0xE48BFF56, "rp2350": 0xE48BFF59}
 
 
 def boot2_crc(code: bytes) -> int:
@@ -35,9 +35,11 @@ def seal_pinout(image: bytes) -> bytes:
     return image[:end] + zlib.crc32(image[start:end]).to_bytes(4, "little") + image[end + 4 :]
 
 
-def to_uf2(image: bytes) -> bytes:
-    boot2 = image[:BOOT2_CODE_SIZE]
-    image = boot2 + boot2_crc(boot2).to_bytes(4, "little") + image[PAGE_SIZE:]
+def to_uf2(chip: str, image: bytes) -> bytes:
+    image = seal_pinout(image)
+    if chip == "rp2040":
+        boot2 = image[:BOOT2_CODE_SIZE]
+        image = boot2 + boot2_crc(boot2).to_bytes(4, "little") + image[PAGE_SIZE:]
     offsets = range(0, len(image), PAGE_SIZE)
     return b"".join(
         BLOCK.pack(
@@ -47,7 +49,7 @@ def to_uf2(image: bytes) -> bytes:
             PAGE_SIZE,
             number,
             len(offsets),
-            FAMILY_RP2040,
+            FAMILIES[chip],
             image[offset : offset + PAGE_SIZE],
             MAGIC_END,
         )
@@ -56,5 +58,5 @@ def to_uf2(image: bytes) -> bytes:
 
 
 if __name__ == "__main__":
-    source, target = map(Path, sys.argv[1:])
-    target.write_bytes(to_uf2(seal_pinout(source.read_bytes())))
+    chip, source, target = sys.argv[1:]
+    Path(target).write_bytes(to_uf2(chip, Path(source).read_bytes()))

@@ -1,7 +1,7 @@
 // The second boot stage: maps the flash into memory and enters the program.
 //
 // The ROM runs these first 252 bytes of flash from a copy in RAM, so they must call nothing.
-#include "rp2040.h"
+#include "ssi.h"
 
 #define VECTOR_TABLE 0x10000100
 #define VTOR REG(0xe000ed08)

@@ -1,7 +1,7 @@
 // What the firmware does through the boot ROM: read the flash chip's id, and enter BOOTSEL.
 #include "rom.h"
 
-#include "rp2040.h"
+#include "ssi.h"
 
 #define ROM_POINTER(address) ((uintptr_t)(*(const volatile uint16_t *)(address)))
 #define ROM_FUNCTION_TABLE ROM_POINTER(0x14)
@@ -22,6 +22,7 @@
 
 #define READ_UNIQUE_ID 0x4b
 #define DUMMY_BYTES 4
+#define ID_BYTES 8
 
 // The functions used here take no arguments, or two whose default is 0.
 static void rom_call(uint32_t code) {
@@ -42,23 +43,20 @@ static uint8_t exchange(uint8_t byte) {
 }
 
 // The flash is unreadable meanwhile. That is safe because the program is in RAM and has no interrupts.
-void rom_read_flash_id(char id[FLASH_ID_DIGITS + 1]) {
-    static const char digits[] = "0123456789ABCDEF";
+uint64_t rom_read_id(void) {
+    uint64_t id = 0;
     rom_call(CONNECT_FLASH);
     rom_call(UNMAP_FLASH);
     force_select(SELECT_LOW);
     exchange(READ_UNIQUE_ID);
     for (int i = 0; i < DUMMY_BYTES; i++)
         exchange(0);
-    for (int i = 0; i < FLASH_ID_DIGITS; i += 2) {
-        uint8_t byte = exchange(0);
-        id[i] = digits[byte >> 4];
-        id[i + 1] = digits[byte & 0xf];
-    }
-    id[FLASH_ID_DIGITS] = '\0';
+    for (int i = 0; i < ID_BYTES; i++)
+        id = id << 8 | exchange(0);
     force_select(SELECT_HIGH);
     rom_call(FLUSH_CACHE); // This also hands the select pin back to the SSI.
     rom_call(MAP_FLASH);
+    return id;
 }
 
 void rom_enter_bootsel(void) {

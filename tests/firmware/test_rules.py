@@ -13,7 +13,7 @@ MISTAKES = [
     ("flash", "boot2.c", "(0x03 << 24)", "(0x0b << 24)"),
     ("resets", "ports.c", "BLOCK_PIO0 | BLOCK_PIO1", "BLOCK_PIO0"),
     ("clocks", "clocks.c", "while (!(PLL_CS(pll) & PLL_LOCKED))", "while (0)"),
-    ("tick", "clocks.c", "TICK_ENABLE | CRYSTAL_MHZ", "TICK_ENABLE | 1"),
+    ("tick", "clocks.c", "start_ticks(CRYSTAL_MHZ)", "start_ticks(1)"),
     ("usb start", "usb_controller.c", "offset < USB_RAM_SIZE", "offset < 256"),
     ("alignment", "usb_controller.c", "(0x100 + (", "(0x100 + 8 * ((endpoint) == DATA_IN) + ("),
     ("available", "usb_controller.c", "turns = 11", "turns = 1"),
@@ -45,7 +45,7 @@ def sources(built, tmp_path):
 
 
 def build_with(sources, file, right, wrong):
-    path = sources / "rp2040" / file
+    [path] = sources.glob(f"*/{file}")
     assert right in path.read_text()
     path.write_text(path.read_text().replace(right, wrong))
     return build(sources)
@@ -61,7 +61,7 @@ def test_mistake_is_caught(sources, rule, file, right, wrong):
 
 
 def test_old_silicon_stays_deaf_behind_a_busy_hub_without_the_workaround(sources):
-    uf2 = build_with(sources, "usb_controller.c", "CHIP_REVISION < REVISION_B2", "false")
+    uf2 = build_with(sources, "usb_controller.c", "HAS_ERRATUM_E5", "false")
     with Board(uf2, revision=B1, busy_hub=True) as board, pytest.raises(UsbError, match="silence"):
         board.connect()
 

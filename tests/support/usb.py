@@ -22,7 +22,7 @@ class UsbPorts:
         self.prefix = (need("unshare", "util-linux"), "--mount", "sh", "-c", _MOUNT, folder)
 
     def plug(self, kind=PtyDongle, **usb):
-        """By default one of ours, as firmware/rp2040/usb_descriptors.c describes it."""
+        """By default one of ours, as firmware/pico/usb_descriptors.c describes it."""
         name = f"ttyACM{len(self._dongles)}"
         device = self._folder / "usb" / name
         (interface := device / "1.0").mkdir(parents=True)

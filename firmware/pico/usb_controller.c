@@ -3,7 +3,7 @@
 // Nothing here aborts an endpoint, because that does not work before revision B2 (erratum RP2040-E2).
 #include "usb_controller.h"
 
-#include "rp2040.h"
+#include "registers.h"
 
 #define USB(offset) REG(0x50110000 + (offset))
 #define USB_ADDRESS USB(0x00)
@@ -44,10 +44,12 @@
 // The control endpoints share a fixed buffer at 0x100. The others follow from 0x180.
 #define BUFFER_OFFSET(endpoint) (0x100 + ((endpoint) <= CONTROL_OUT ? 0 : USB_PACKET_SIZE * (endpoint)))
 
-#define CHIP_REVISION (REG(0x40000000) >> 28)
-#define REVISION_B2 2
+// For erratum E5, so these are the RP2040's bits.
+#define GPIO_FUNCTION_USB_DEBUG 8
+#define GPIO_OUTPUT_DISABLED (2 << 12)
+#define GPIO_INPUT_FORCED_HIGH (3 << 16)
 #define DEBUG_DP_PIN 15
-#define DEBUG_DP_PAD REG(0x4001c004 + 4 * DEBUG_DP_PIN)
+#define DEBUG_DP_PAD PAD(DEBUG_DP_PIN)
 #define PAD_BOTH_PULLS (BIT(2) | BIT(3))
 #define FORCED_IDLE_US 1000
 #define FORCED_IDLE_LIMIT_US 5000
@@ -91,7 +93,7 @@ uint32_t usb_take_events(void) {
         USB_ADDRESS = 0;
         disarm(CONTROL_IN);
         disarm(CONTROL_OUT);
-        idle_is_due = CHIP_REVISION < REVISION_B2;
+        idle_is_due = HAS_ERRATUM_E5;
     }
     return bus | finished;
 }

@@ -1,7 +1,7 @@
 // The requests that a USB host sends to endpoint 0.
 #include "usb_control.h"
 
-#include "rp2040.h"
+#include "registers.h"
 #include "usb_controller.h"
 #include "usb_descriptors.h"
 

@@ -1,4 +1,4 @@
-/* The memory map. Only the boot code runs from flash, so the kind of flash chip does not matter. */
+/* The memory map, for either chip. Only the boot code runs from flash, so the kind of flash chip does not matter. */
 MEMORY {
     FLASH (rx) : ORIGIN = 0x10000000, LENGTH = 64K
     RAM (rwx) : ORIGIN = 0x20000000, LENGTH = 256K
@@ -6,18 +6,20 @@ MEMORY {
 
 ENTRY(reset)
 
-/* The stack has the last two 4 KB banks, which the DMA never reads. */
+/* The stack has memory banks that the DMA never reads. */
 stack_top = 0x20042000;
 
 SECTIONS {
+    /* Empty on the RP2350, which has an image definition after its vectors instead. */
     .boot2 : {
         KEEP(*(.boot2))
         ASSERT(. <= 252, "boot2 leaves no room for its CRC");
-        . = 256;
+        . = ALIGN(256);
     } > FLASH
 
     .boot : {
         KEEP(*(.vectors))
+        KEEP(*(.image_definition))
         *(.boot)
         . = ALIGN(4);
     } > FLASH

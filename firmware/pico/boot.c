@@ -1,5 +1,5 @@
 // The vector table, and the start-up code that moves the program from flash to RAM.
-#include "rp2040.h"
+#include "registers.h"
 
 #define IN_FLASH __attribute__((section(".boot"), noreturn))
 

@@ -1,17 +1,15 @@
 // Restarts the board if the main loop stops.
 #include "watchdog.h"
 
-#include "rp2040.h"
+#include "registers.h"
 
 #define TIMEOUT_US 250000
 
-#define WATCHDOG_CTRL REG(0x40058000)
-#define WATCHDOG_LOAD REG(0x40058004)
+#define WATCHDOG_CTRL REG(WATCHDOG + 0x0)
+#define WATCHDOG_LOAD REG(WATCHDOG + 0x4)
 #define WATCHDOG_ENABLE BIT(30)
-#define COUNTS_PER_US 2 // Erratum RP2040-E1.
 
-#define PSM_WDSEL REG(0x40010008)
-#define ALL_BUT_THE_OSCILLATORS 0x1fffc
+#define PSM_WDSEL REG(PSM + 0x8)
 
 void watchdog_start(void) {
     PSM_WDSEL = ALL_BUT_THE_OSCILLATORS;
@@ -20,5 +18,5 @@ void watchdog_start(void) {
 }
 
 void watchdog_feed(void) {
-    WATCHDOG_LOAD = TIMEOUT_US * COUNTS_PER_US;
+    WATCHDOG_LOAD = TIMEOUT_US * WATCHDOG_COUNTS_PER_US;
 }

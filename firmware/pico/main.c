@@ -5,8 +5,8 @@
 #include "link.h"
 #include "pinout.h"
 #include "ports.h"
+#include "registers.h"
 #include "rom.h"
-#include "rp2040.h"
 #include "usb_control.h"
 #include "usb_controller.h"
 #include "usb_descriptors.h"
@@ -14,6 +14,7 @@
 #include "watchdog.h"
 
 #define BOOTSEL_DELAY_US 20000
+#define ID_DIGITS 16
 
 static bool bootsel_requested;
 static uint32_t bootsel_requested_us;
@@ -23,15 +24,22 @@ void board_request_bootsel(void) {
     bootsel_requested_us = time_us();
 }
 
+// Upper-case hexadecimal, as the vendor's tools print it.
+static const char *id_as_text(uint64_t id) {
+    static char text[ID_DIGITS + 1];
+    for (int i = ID_DIGITS - 1; i >= 0; i--, id >>= 4)
+        text[i] = "0123456789ABCDEF"[id & 0xf];
+    return text;
+}
+
 static void start(void) {
-    static char id[FLASH_ID_DIGITS + 1];
     restart_blocks(BLOCK_IO_BANK0 | BLOCK_PADS_BANK0);
     clocks_init();
     watchdog_start();
     pinout_check();
     ports_init();
     led_init();
-    rom_read_flash_id(id);
+    const char *id = id_as_text(rom_read_id());
     link_init(id);
     usb_describe(id);
     usb_connect();

@@ -1,21 +1,19 @@
 // The clocks: 125 MHz for the processor and the ports, 48 MHz for USB, and the microsecond tick.
 #include "clocks.h"
 
-#include "rp2040.h"
+#include "registers.h"
 
 #define CRYSTAL_MHZ 12
 
-#define XOSC_CTRL REG(0x40024000)
-#define XOSC_STATUS REG(0x40024004)
-#define XOSC_STARTUP REG(0x4002400c)
+#define XOSC_CTRL REG(XOSC + 0x0)
+#define XOSC_STATUS REG(XOSC + 0x4)
+#define XOSC_STARTUP REG(XOSC + 0xc)
 #define XOSC_RANGE_1_TO_15_MHZ 0xaa0
 #define XOSC_ENABLE (0xfab << 12)
 #define XOSC_STABLE BIT(31)
 #define XOSC_STARTUP_PER_MS 47
 #define XOSC_STARTUP_MS 64 // A Pico needs far less, but the crystals of some other boards are slow.
 
-#define PLL_SYS 0x40028000
-#define PLL_USB 0x4002c000
 #define PLL_CS(pll) REG((pll) + 0x0)
 #define PLL_PWR(pll) REG((pll) + 0x4)
 #define PLL_FBDIV(pll) REG((pll) + 0x8)
@@ -27,21 +25,15 @@
 #define PLL_VCO_OFF BIT(5)
 #define PLL_POST_DIVIDERS(first, second) ((first) << 16 | (second) << 12)
 
-#define CLK_REF 0x40008030
-#define CLK_SYS 0x4000803c
-#define CLK_USB 0x40008054
+#define CLK_REF (CLOCKS + 0x30)
+#define CLK_SYS (CLOCKS + 0x3c)
 #define CLK_CTRL(clock) REG((clock) + 0x0)
 #define CLK_DIV(clock) REG((clock) + 0x4)
 #define CLK_SELECTED(clock) REG((clock) + 0x8)
-#define CLK_RESUS_CTRL REG(0x40008078)
-#define CLK_UNDIVIDED 0x100
 #define CLK_SOURCE_MASK 3
 #define CLK_ENABLE BIT(11)
 #define CLK_AUX_IS_OWN_PLL 0
 enum { REF_FROM_RING = 0, REF_FROM_CRYSTAL = 2, SYS_FROM_REF = 0, SYS_FROM_AUX = 1 };
-
-#define TICK REG(0x4005802c)
-#define TICK_ENABLE BIT(9)
 
 static void start_crystal(void) {
     XOSC_STARTUP = XOSC_STARTUP_MS * XOSC_STARTUP_PER_MS;
@@ -88,6 +80,6 @@ void clocks_init(void) {
     CLK_DIV(CLK_USB) = CLK_UNDIVIDED;
     SET_BITS(CLK_CTRL(CLK_USB), CLK_ENABLE);
 
-    TICK = TICK_ENABLE | CRYSTAL_MHZ;
+    start_ticks(CRYSTAL_MHZ);
     restart_blocks(BLOCK_TIMER);
 }

@@ -2,11 +2,7 @@
 #include "led.h"
 
 #include "pinout.h"
-#include "rp2040.h"
-
-#define SIO_OUT_SET REG(0xd0000014)
-#define SIO_OUT_CLEAR REG(0xd0000018)
-#define SIO_OUTPUT_ENABLE_SET REG(0xd0000024)
+#include "registers.h"
 
 // Powers of two, so that the clock's own bits do the blinking.
 #define SLOW_BLINK_US BIT(19)
@@ -27,7 +23,7 @@ void led_init(void) {
     led_bit = BIT(pinout.led_pin);
     light(false);
     SIO_OUTPUT_ENABLE_SET = led_bit;
-    GPIO_CTRL(pinout.led_pin) = GPIO_FUNCTION_SIO;
+    connect_pin(pinout.led_pin, GPIO_FUNCTION_SIO);
 }
 
 void led_show(bool linked, uint32_t frame_count, uint32_t now_us) {

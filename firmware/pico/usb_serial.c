@@ -2,7 +2,7 @@
 #include "usb_serial.h"
 
 #include "board.h"
-#include "rp2040.h"
+#include "registers.h"
 #include "usb_control.h"
 #include "usb_controller.h"
 

@@ -16,7 +16,7 @@
 #include "board.h"
 #include "clocks.h"
 #include "pinout.h"
-#include "rp2040.h"
+#include "registers.h"
 
 #define PIN(port) (pinout.pins[port])
 #define PIO_BLOCK(port) ((port) / 4)
@@ -70,9 +70,8 @@ enum { FETCH = 0, HIGH_PHASE = 1, SHOW_VALUE = 3, VALUE_PHASE = 4, LOW_PHASE = 6
 #define DMA_ENABLE BIT(0)
 #define DMA_BYTES (0 << 2) // The bus repeats a byte across the word, so it is also the FIFO's high byte.
 #define DMA_INCREMENT_READ BIT(4)
-#define DMA_NO_CHAIN(port) ((port) << 11)
-#define DMA_PACED_BY_FIFO(port) ((8 * PIO_BLOCK(port) + MACHINE(port)) << 15)
-#define DMA_BUSY BIT(24)
+#define DMA_NO_CHAIN(port) DMA_CHAIN_TO(port)
+#define DMA_PACED_BY_FIFO(port) DMA_PACED_BY(8 * PIO_BLOCK(port) + MACHINE(port))
 
 struct phases {
     uint32_t high_ticks, value_ticks, low_ticks;
@@ -180,6 +179,6 @@ void ports_init(void) {
         SM_EXECUTE(port) = SET_PIN_AS_OUTPUT;
         SM_EXECUTE(port) = JMP(ORIGIN(port) + FETCH);
         SET_BITS(PIO_CTRL(port), SM_ENABLE(port));
-        GPIO_CTRL(PIN(port)) = GPIO_FUNCTION_PIO(PIO_BLOCK(port));
+        connect_pin(PIN(port), GPIO_FUNCTION_PIO(PIO_BLOCK(port)));
     }
 }
