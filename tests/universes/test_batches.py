@@ -114,16 +114,23 @@ class Desk:
 def random_batches(random, protocol):
     """Each with the time that has passed before it."""
     desks = [Desk(random, number, protocol) for number in range(1, random.choice([1, 2, 2, 3]) + 1)]
+    spacing_s = 0.0002
     for _ in range(70):
         frames = [desk.frame() for desk in desks]
         if random.random() < 0.1:
             frames = itertools.zip_longest(*frames)
         sent = [datagram for datagram in itertools.chain(*frames) if datagram]
         cuts = sorted(random.choices(range(len(sent) + 1), k=random.choice([0, 0, 1, 3])))
-        pause_s = random.choices([FRAME_S, 0, 0.001, 3], [94, 2, 2, 2])[0]
+        if random.random() < 0.05:
+            spacing_s = random.choice([0.0002, 0.0002, 0.005, 0.008])
+        if spacing_s > 0.001:
+            cuts = range(5, len(sent), 5)
+        pause_s = random.choices(
+            [max(FRAME_S - len(cuts) * spacing_s, spacing_s), 0, 0.001, 3], [94, 2, 2, 2]
+        )[0]
         for start, stop in itertools.pairwise([0, *cuts, len(sent)]):
             yield pause_s, sent[start:stop]
-            pause_s = random.choices([0.0002, 0.008], [98, 2])[0]
+            pause_s = random.choices([spacing_s, 0.008], [98, 2])[0]
 
 
 class RecordingRig(Rig):
@@ -142,7 +149,11 @@ class RecordingRig(Rig):
             for x in self.router.dmx.sources()
         ]
         gates = [(x.arrived, x.closed_by, x.deadline, x.frames) for x in self.router.store.gates]
-        return sent, self.router.tally, sources, gates, self.router.store.levels.tobytes()
+        paces = [
+            vars(pace.observer) | {"_dongles": None}
+            for pace in dict.fromkeys(x.pace for x in self.router.dmx.sources())
+        ]
+        return sent, self.router.tally, sources, gates, paces, self.router.store.levels.tobytes()
 
 
 @pytest.fixture

@@ -16,7 +16,7 @@ Items = NDArray[np.void]  # The levels of each source as one item.
 class Lane:
     """Neighbours in a series with as many slots, and the same sync and gates.
 
-    Its methods take the rows from `row` to `stop`, and return `stop`. This kind leaves that to each source.
+    Its methods take the rows from `row` to `stop`, or return False and do nothing. This kind never takes any.
     """
 
     def __init__(self, sources: list[Source]) -> None:
@@ -27,16 +27,12 @@ class Lane:
         self.gates = [gate for gate, _ in first.seats]
         self._slots = first.slots
 
-    def receive(self, row: int, stop: int, batch: Batch, shift: int, now: float) -> int:
-        """As `Source.receive` while no observer watches. A row's packet lies `shift` further in the batch."""
-        for number, source in enumerate(self.sources[row - self.start : stop - self.start], row + shift):
-            source.receive(batch.sequences[number], batch.body(number, self._slots), now)
-        return stop
+    def receive(self, row: int, stop: int, batch: Batch, shift: int, now: float) -> bool:
+        """As `Source.receive`, while nothing is paced. A row's packet lies `shift` further in the batch."""
+        return False
 
-    def take_waiting(self, row: int, stop: int, now: float) -> int:
-        for source in self.sources[row - self.start : stop - self.start]:
-            source.take(source.waiting(self._slots), now)
-        return stop
+    def take_waiting(self, row: int, stop: int, now: float) -> bool:
+        return False
 
 
 class IdleLane(Lane):
@@ -49,20 +45,20 @@ class IdleLane(Lane):
         self._waiting = self._waiting_of(self.start, self.stop)
         self._went_straight = table.went_straight
 
-    def receive(self, row: int, stop: int, batch: Batch, shift: int, now: float) -> int:
+    def receive(self, row: int, stop: int, batch: Batch, shift: int, now: float) -> bool:
         levels = batch.bodies(self._slots)[row + shift : stop + shift]
-        if self.held is None:
-            if not self._take(row, stop, levels, now):
-                return super().receive(row, stop, batch, shift, now)
-        else:
+        if self.held is not None:
             self._received[row:stop] = levels
+            self._went_straight[row:stop] = bytes(stop - row)
             self.held |= self._waiting if stop - row == len(self.sources) else self._waiting_of(row, stop)
-        self._went_straight[row:stop] = (b"\1" if self.held is None else b"\0") * (stop - row)
-        return stop
+        elif self._take(row, stop, levels, now):
+            self._went_straight[row:stop] = b"\1" * (stop - row)
+        else:
+            return False
+        return True
 
-    def take_waiting(self, row: int, stop: int, now: float) -> int:
-        is_taken = self._take(row, stop, self._received[row:stop], now)
-        return stop if is_taken else super().take_waiting(row, stop, now)
+    def take_waiting(self, row: int, stop: int, now: float) -> bool:
+        return self._take(row, stop, self._received[row:stop], now)
 
     def _waiting_of(self, row: int, stop: int) -> Held:
         return dict.fromkeys(self.sources[row - self.start : stop - self.start], self._slots)

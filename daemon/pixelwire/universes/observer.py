@@ -2,6 +2,8 @@
 
 import math
 from collections import deque
+from collections.abc import Sequence
+from itertools import chain, repeat
 
 from pixelwire.patch.fields import MAX_UNIVERSES
 from pixelwire.universes.gate import WAIT_S
@@ -42,6 +44,23 @@ class Observer:
             self._record(Arrival(part, sequence, now - self._recorded_at), now)
         else:
             self._resent_at = now
+
+    def would_only_record(self, parts: Sequence[int], oldest_seen: float, now: float) -> bool:
+        """Whether observing these would take no note of their levels, end no round and find no habit."""
+        return (
+            self.habit is None
+            and self._first_part is not None
+            and oldest_seen >= self._rounds_began[0]
+            and now - self._resent_at >= AT_ONCE_S
+            and len(self._round) + len(parts) <= MAX_UNIVERSES
+            and self._round.keys().isdisjoint(parts)
+        )
+
+    def record_all(self, parts: Sequence[int], sequences: bytes, now: float) -> None:
+        """In place of `observe`, for parts that it would only record."""
+        gaps_s = chain([now - self._recorded_at], repeat(0.0))
+        self._round.update(zip(parts, map(Arrival, parts, sequences, gaps_s), strict=True))
+        self._recorded_at = now
 
     def _check_bursts(self, part_seen: float, now: float) -> None:
         """If each frame is a burst, a part comes again after each pause, and never without one."""

@@ -46,15 +46,15 @@ class Pace:
 
     def hold(self, part: Part, number: int, sequence: int, levels: bytes, is_new: bool, now: float) -> bool:
         """False if the sender is not paced, so that the packet should go straight on."""
-        habit, arrival = self.observer.habit, Arrival(number, sequence, now - self._last_at)
-        if habit is None:
+        if (habit := self.observer.habit) is None:
             for earlier, its_levels in self._forget_frame():
                 earlier.take(its_levels, now)
-            self._last, self._last_at = arrival, now
+            self.let_pass(number, sequence, now)
             return False
         if not is_new and not self._is_in_turn(habit, number, now):
             self._resent_at = now
             return True
+        arrival = Arrival(number, sequence, now - self._last_at)
         if (is_new and number in self._changed) or habit.begins_frame(self._last, arrival):
             self.end_frame(now)
         if self not in self._deadlines:
@@ -71,6 +71,10 @@ class Pace:
             held, self.held = self.held, {}
             show_together(held.values(), now)
         return True
+
+    def let_pass(self, number: int, sequence: int, now: float) -> None:
+        """The last packet that was not held tells whether the next begins a frame."""
+        self._last, self._last_at = Arrival(number, sequence, 0), now
 
     def end_frame(self, now: float) -> None:
         show_together(self._forget_frame(), now)

@@ -10,7 +10,7 @@ import numpy as np
 
 from pixelwire.inputs.batch import Batch
 from pixelwire.inputs.packets import ARTNET
-from pixelwire.universes.lane import cut_into_lanes
+from pixelwire.universes.lane import Lane, cut_into_lanes
 from pixelwire.universes.source import Held, Source
 from pixelwire.universes.source_table import SourceTable
 
@@ -23,6 +23,7 @@ class Series:
 
     def __init__(self, sources: Collection[Source]) -> None:
         self._sources = sorted(filter(_keeps_its_length, sources), key=lambda source: source.universe)
+        self._universes = [source.universe for source in self._sources]
         self._table = _table_of(self._sources)
         self._keys = b"".join(source.key or b"" for source in self._sources)
         self._seen, self._packets = np.asarray(self._table.seen), np.asarray(self._table.packets)
@@ -33,19 +34,34 @@ class Series:
         if first.table is not self._table or (count := self._count_steady(first, batch, start)) < _FEWEST:
             return None
         row, stop, shift = first.row, first.row + count, start - first.row
-        observer, has_asked = first.pace.observer, False
+        end, is_watched = stop, None
         while row < stop:
             lane = self._lanes[row]
-            if lane.held is None and not has_asked:
-                has_asked = True
-                if observer.watches(self._sources[row].seen, now):
+            end = min(lane.stop, stop)
+            if lane.held is None and is_watched is None:
+                is_watched = first.pace.observer.watches(self._table.seen[row], now)
+            if lane.held is None and is_watched:
+                if not self._receive_watched(lane, row, end, batch, shift, now):
                     break
-            row = lane.receive(row, min(lane.stop, stop), batch, shift, now)
+            elif not lane.receive(row, end, batch, shift, now):
+                for number, source in enumerate(self._sources[row:end], row + shift):
+                    source.receive(batch.sequences[number], batch.body(number, source.slots), now)
+            row = end
         taken = slice(first.row, row)
         self._seen[taken] = now
         self._packets[taken] += 1
         self._table.sequence[taken] = batch.sequences[start : row + shift]
-        return range(row + shift, stop + shift)
+        return range(row + shift, end + shift)
+
+    def _receive_watched(self, lane: Lane, row: int, end: int, batch: Batch, shift: int, now: float) -> bool:
+        pace, universes = self._sources[row].pace, self._universes[row:end]
+        is_plain = pace.observer.would_only_record(universes, min(self._table.seen[row:end]), now)
+        if not (is_plain and lane.receive(row, end, batch, shift, now)):
+            return False
+        sequences = batch.sequences[row + shift : end + shift]
+        pace.observer.record_all(universes, sequences, now)
+        pace.let_pass(universes[-1], sequences[-1], now)
+        return True
 
     def show_held(self, held: Held, now: float) -> bool:
         """As `show_together`. False unless these are a part of the series."""
@@ -56,8 +72,12 @@ class Series:
         gates = []
         while row < stop:
             lane = self._lanes[row]
-            row = lane.take_waiting(row, min(lane.stop, stop), now)
+            end = min(lane.stop, stop)
+            if not lane.take_waiting(row, end, now):
+                for source in self._sources[row:end]:
+                    source.take(source.waiting(source.slots), now)
             gates += lane.gates
+            row = end
         for gate in gates:
             gate.release_if_waiting(now)
         return True
