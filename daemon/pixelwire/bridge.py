@@ -209,7 +209,7 @@ def _patience_s(worker: Worker) -> float:
 
 def _link(dongle: Dongle) -> tuple[object, ...]:
     """All that decides how a port is opened and spoken to. While it stays the same, so does the port."""
-    return dongle.place, dongle.model_dump_json(exclude={"name", "timeout_s"})
+    return dongle.place, dongle.model_dump_json(exclude={"name", "timeout_s", "failsafe_s"})
 
 
 def _respelt(old: set[str], new: set[str]) -> dict[str, str]:

@@ -130,7 +130,8 @@ class Line:
             self._wake()
 
     def _lose(self, error: OSError) -> None:
-        self._fault = OSError(errno.ENODEV, "the device was unplugged") if error.errno == errno.EIO else error
+        is_unplugged = error.errno in (errno.EIO, errno.ENODEV, errno.ENXIO)
+        self._fault = OSError(errno.ENODEV, "the device was unplugged") if is_unplugged else error
         self._watch.close()
         self._wake()
         self._on_hangup()

@@ -14,6 +14,7 @@ from pixelwire.outputs.driver import Driver, LinkFault
 from pixelwire.outputs.line import Line
 from pixelwire.outputs.virtual import VirtualDongle
 from pixelwire.patch.dongle import BY_ID, VIRTUAL
+from pixelwire.patch.patch import StripPlan
 from pixelwire.render.ledger import Ledger
 from pixelwire.render.look import Look
 from pixelwire.render.port import SURE_FRAMES
@@ -27,6 +28,7 @@ RETRY_S = 0.25
 # and keeps firmware from starting a show of its own.
 REFRESH_S = 0.7
 FAST_REFRESH_S = 0.05  # For chips that do the same.
+_REFRESHES_PER_FAILSAFE = 4
 # An ACK is read when the next frame is ready, which saves a wake-up, or else after this long.
 # With REFRESH_S, that must find a restarted dongle within a second.
 _ACK_READ_S = 0.14
@@ -67,6 +69,8 @@ class Worker:
         look.on_change, look.on_frame = self._on_change, self._on_frame
         needs_refresh = any(strip.chip.needs_refresh for strip in look.board.strips)
         self._refresh_s = FAST_REFRESH_S if needs_refresh else REFRESH_S
+        if failsafe_s := look.board.dongle.failsafe_s:
+            self._refresh_s = min(self._refresh_s, failsafe_s / _REFRESHES_PER_FAILSAFE)
         self._on_change()
 
     async def flush(self, deadline: float = math.inf) -> bool:
@@ -155,13 +159,13 @@ class Worker:
     async def _serve(self, line: Line) -> None:
         board, refusals = self.look.board, 0
         # Only once the dongle has said what it is can we tell which other ports it owes a black frame.
-        self.driver.strips = board.strips
+        setup = self._set_strips(board.strips)
         await self.driver.start(line)
         self._ledger.connect(board, self.driver.info.get("id", ""), self.driver.abilities(), self._is_at)
         while not self._is_done():
             if self.driver.strips is not board.plans:
-                setup, self.driver.strips = self.driver.setup(), board.plans
-                if self.driver.setup() != setup:
+                earlier, setup = setup, self._set_strips(board.plans)
+                if setup != earlier:
                     await self.driver.start(line)
                     continue
             look, self._changed, self._rendered_at = self.look, False, time.monotonic()
@@ -189,6 +193,11 @@ class Worker:
                 self._announce()
             if not self._is_done():
                 await self._rest(partial(min, due, _on_tick(self._rendered_at, self._refresh_s)))
+
+    def _set_strips(self, strips: list[StripPlan]) -> object:
+        """Returns what the dongle must have been told."""
+        self.driver.strips, self.driver.tests = strips, [test.plan for test in self.look.tests.values()]
+        return self.driver.setup()
 
     def _on_frame(self) -> None:
         """While frames stream and the dongle keeps up, each leaves from here, and the task sleeps on."""
@@ -249,6 +258,8 @@ class Worker:
         name, info = self.driver.dongle.name, self.driver.info
         details = "".join(f", {key} {value}" for key, value in info.items() if value)
         log.info('Dongle "%s": connected on %s%s.', name, self.path, details, extra=about(name))
+        if note := self.driver.note:
+            self._log(logging.INFO, note)
         earlier, self._board_id = self._board_id, info.get("id")
         if earlier and earlier != self._board_id:
             advice = f'If two have swapped names, write device = "{BY_ID}{earlier}".'

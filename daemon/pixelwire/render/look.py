@@ -120,6 +120,7 @@ class Look:
             self._address()
             self._sort_strips()
             self._prepared = False
+            self.on_change()  # The dongle's failsafe may have been set for the test's chip.
 
     def _address(self) -> None:
         showing = self.strips | self.tests
