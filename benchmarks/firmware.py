@@ -1,7 +1,8 @@
 """The firmware's frame rate in emulated time, fed over modelled full-speed USB as the daemon feeds it.
 
-    .venv/bin/python benchmarks/firmware.py
+    .venv/bin/python benchmarks/firmware.py [UF2]
 
+The host sends each packet straight after the last, quicker than any firmware can re-arm a buffer.
 Fails if eight ports of 1,024 pixels get less than 32 fps, or if any bit is wrong.
 """
 
@@ -11,7 +12,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
-from support.emulator import Board
+from support.emulator import SHIPPED_UF2, Board
 from support.link import CORE_TIMING, ack, configure, frame
 from support.waveform import bursts
 
@@ -45,7 +46,7 @@ def wire_ms(pixels: int) -> float:
 def main() -> None:
     rates = {}
     print("Ports  Pixels     fps  Wire's limit  USB packets refused")
-    with Board() as board:
+    with Board(sys.argv[1] if sys.argv[1:] else SHIPPED_UF2) as board:
         board.connect().ask(configure(*[CORE_TIMING] * 8))
         for ports, pixels in CASES:
             before = board.state["refused_packets"]

@@ -1,16 +1,18 @@
 // The USB controller as the bus sees it, with the rules and errata that rp2040js leaves out.
-import { hex, onRead, onWrite, remember } from "./hooks.mjs";
+import { hex, onRead, onWrite, remember, wrap } from "./hooks.mjs";
 
 const [SIE_CTRL, SIE_STATUS, ABORT, STALL_ARM, MUXING, PHY_DIRECT, PHY_OVERRIDE] = [
   0x4c, 0x50, 0x60, 0x68, 0x74, 0x7c, 0x80,
 ];
+const SHOULD_HANDLE = 0x5c;
 const [PULL_UP, REPORT_CONTROL_BUFFERS] = [1 << 16, 1 << 29];
 const [LINE_STATE, LINE_IDLE, CONNECTED, BUS_RESET] = [3 << 2, 1 << 2, 1 << 16, 1 << 19];
 const [MUX_PHY, MUX_GPIO, VBUS_FORCED] = [0x9, 0xc, 0xc];
 const [PHY_PULL_UP, PHY_OVERRIDE_PULL_UP] = [1 << 1, 1 << 2];
 const [BUFFER_CONTROLS, CONTROL_BUFFER, OTHER_BUFFERS, RAM_SIZE] = [0x80, 0x100, 0x180, 0x1000];
-const [ENDPOINT_ENABLE, REPORT_BUFFERS] = [1 << 31, 1 << 29];
+const [ENDPOINT_ENABLE, TWO_BUFFERS, REPORT_BUFFERS] = [1 << 31, 1 << 30, 1 << 29];
 const [LENGTH, AVAILABLE, STALLED, DATA1, FULL] = [0x3ff, 1 << 10, 1 << 11, 1 << 13, 1 << 15];
+const START_AT_FIRST = 1 << 12;
 const BULK = 2;
 const SETTLE_CYCLES = 12;
 const IDLE_NEEDED_NS = 800e3;
@@ -27,7 +29,10 @@ export class UsbController {
   #connected = false;
   #forcedIdleSince = Infinity;
   #frameStart = -Infinity;
-  #lastWrites = new Map();
+  #lastWrites = new Map(); // By the offset of each buffer's half of its control word.
+  // For each endpoint: the buffer whose turn it is, and those that are done but not yet handled.
+  #turns = new Uint8Array(32);
+  #unhandled = Array.from({ length: 32 }, () => []);
 
   constructor(chip, revision, complain) {
     Object.assign(this, { chip, revision, complain, usb: chip.usbCtrl, ram: chip.usbDPRAMView });
@@ -35,7 +40,15 @@ export class UsbController {
     this.muxing = remember(usb, MUXING);
     this.phyDirect = remember(usb, PHY_DIRECT);
     this.phyOverride = remember(usb, PHY_OVERRIDE);
-    usb.DPRAMUpdated = (offset, value) => this.#ramWritten(offset, value);
+    usb.DPRAMUpdated = (offset) => {
+      if (offset >= BUFFER_CONTROLS && offset < CONTROL_BUFFER)
+        for (const half of [offset, offset + 2]) this.#controlWritten(half, this.#half(half));
+    };
+    wrap(usb, "buffStatusUpdated", (update) => {
+      this.#reportNextBuffers();
+      update();
+    });
+    onRead(usb, SHOULD_HANDLE, () => this.#unhandled.reduce((bits, [first], i) => bits | (first << i), 0));
     onWrite(usb, SIE_CTRL, (value) => value & ~usb.sieCtrl & PULL_UP && this.#checkStart(value));
     onWrite(usb, MUXING, (value) => this.#muxingChanges(value));
     onWrite(usb, ABORT, () => revision < REVISION_B2 && complain("E2", "an endpoint is aborted"));
@@ -82,10 +95,19 @@ export class UsbController {
     return this.#connected || this.chip.clock.nanos - this.#forcedIdleSince >= IDLE_NEEDED_NS;
   }
 
-  #ramWritten(offset, value) {
-    if (offset < BUFFER_CONTROLS || offset >= CONTROL_BUFFER) return;
+  /** With two buffers done, clearing the endpoint's status bit sets it again for the second. */
+  #reportNextBuffers() {
+    this.#unhandled.forEach((buffers, index) => {
+      if (this.usb.buffStatus & (1 << index)) return;
+      buffers.shift();
+      if (buffers.length) this.usb.buffStatus |= 1 << index;
+    });
+  }
+
+  #controlWritten(offset, value) {
     const { cycles } = this.chip.core;
     const last = this.#lastWrites.get(offset);
+    if (value === last?.value) return; // The write was to the other half.
     this.#lastWrites.set(offset, { value, cycles, wasArmed: value && last?.value & AVAILABLE });
     if (!(value & AVAILABLE)) return;
     if (last?.value !== (value & ~AVAILABLE) || cycles - last.cycles < SETTLE_CYCLES) {
@@ -95,7 +117,7 @@ export class UsbController {
       );
     }
     if (last?.wasArmed) this.complain("available", `buffer control ${hex(offset)} is armed while armed`);
-    const index = (offset - BUFFER_CONTROLS) / 4;
+    const index = (offset - BUFFER_CONTROLS) >> 2;
     const isBulkIn = index >= 2 && index % 2 === 0 && ((this.#word(4 * index) >> 26) & 3) === BULK;
     if (isBulkIn && this.chip.clock.nanos - this.#frameStart >= BULK_IN_UNSAFE_FROM_NS) {
       this.complain("E15", "bulk IN armed in the last 200 µs of a frame");
@@ -104,6 +126,10 @@ export class UsbController {
 
   #word(offset) {
     return this.ram.getUint32(offset, true);
+  }
+
+  #half(offset) {
+    return this.ram.getUint16(offset, true);
   }
 
   startReset() {
@@ -142,12 +168,15 @@ export class UsbController {
     const isControl = index < 2;
     const settings = isControl ? ENDPOINT_ENABLE | REPORT_BUFFERS | CONTROL_BUFFER : this.#word(4 * index);
     if (!this.#hears(address) || !(settings & ENDPOINT_ENABLE)) return SILENCE;
-    const controlAt = BUFFER_CONTROLS + 4 * index;
-    const control = this.#word(controlAt);
-    if (control & STALLED && (!isControl || this.usb.epStallArm & (1 << index))) return STALL;
+    const both = this.#word(BUFFER_CONTROLS + 4 * index);
+    if (both & STALLED && (!isControl || this.usb.epStallArm & (1 << index))) return STALL;
+    if (both & START_AT_FIRST) this.#turns[index] = 0;
+    const buffer = settings & TWO_BUFFERS ? this.#turns[index] : 0;
+    const controlAt = BUFFER_CONTROLS + 4 * index + 2 * buffer;
+    const control = this.#half(controlAt);
     if (!(control & AVAILABLE)) return NAK;
 
-    const start = settings & 0xffff;
+    const start = (settings & 0xffff) + 64 * buffer;
     if (!isControl && (start % 64 || start < OTHER_BUFFERS || start + 64 > RAM_SIZE)) {
       this.complain("alignment", `endpoint ${hex(endpoint)} has its buffer at ${hex(start)}`);
     }
@@ -157,13 +186,16 @@ export class UsbController {
     const bytes = this.chip.usbDPRAM.subarray(start, start + (control & LENGTH));
     // Ends the transaction: with the packet for an OUT, with nothing for an IN.
     const finish = (packet) => {
-      if (this.#word(controlAt) !== control)
+      if (this.#half(controlAt) !== control)
         this.complain("available", `endpoint ${hex(endpoint)} changed in use`);
-      this.#lastWrites.delete(controlAt);
       if (packet) bytes.set(packet);
-      const done = packet ? FULL | packet.length : bytes.length;
-      this.ram.setUint32(controlAt, (control & DATA1) | done, true);
-      if (settings & REPORT_BUFFERS) this.usb.indicateBufferReady(endpoint & 0xf, Boolean(packet));
+      const value = (control & DATA1) | (packet ? FULL | packet.length : bytes.length);
+      this.ram.setUint16(controlAt, value, true);
+      this.#lastWrites.set(controlAt, { value, cycles: 0 });
+      if (settings & TWO_BUFFERS) this.#turns[index] ^= 1;
+      if (!(settings & REPORT_BUFFERS)) return;
+      if (settings & TWO_BUFFERS) this.#unhandled[index].push(buffer);
+      this.usb.indicateBufferReady(endpoint & 0xf, Boolean(packet));
     };
     return { bytes, data1: Boolean(control & DATA1), finish };
   }

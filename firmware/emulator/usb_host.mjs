@@ -6,13 +6,15 @@ const MS = 1e6;
 const BYTE_NS = 8e9 / 12e6;
 const PACKET_SIZE = 64;
 // A transaction costs 13 bytes beside its data (USB 2.0, table 5-9), so 19 full ones fit a frame.
-// The token is the first 4 or so. That is all the time a device has to get ready after the packet before.
+// The token is the first 4 or so.
 const TOKEN_NS = 4 * BYTE_NS;
 const restNs = (length) => (length + 9) * BYTE_NS;
 const START_OF_FRAME_NS = 6 * BYTE_NS;
 const [RESET_NS, RESET_RECOVERY_NS, ADDRESS_RECOVERY_NS] = [10 * MS, 10 * MS, 2 * MS];
 const [CONNECT_LIMIT_NS, CONTROL_LIMIT_NS] = [1000 * MS, 50 * MS];
 const [CONTROL_OUT, CONTROL_IN] = [0x00, 0x80];
+const SET_INTERFACE = "1,11";
+const DATA_INTERFACE = 1;
 const [SET_ADDRESS, SET_CONFIGURATION, CLEAR_ENDPOINT_FEATURE] = ["0,5", "0,9", "2,1"];
 
 export class UsbError extends Error {}
@@ -51,16 +53,18 @@ export class UsbHost {
     this.#pass(Math.max(0, end - this.#now));
   }
 
-  #sendToken(length) {
+  #waitForRoom(length) {
     if (this.#now + TOKEN_NS + restNs(length) > this.#nextFrame) this.#startFrame();
-    this.#pass(TOKEN_NS);
   }
 
   /** One IN, or one OUT of `packet`. Gives the bytes moved, or NAK, STALL or SILENCE. */
   transact(endpoint, packet) {
-    this.#sendToken(packet?.length ?? PACKET_SIZE);
+    this.#waitForRoom(packet?.length ?? PACKET_SIZE);
+    // A bulk OUT buffer must be ready even before the token, so no firmware can re-arm one in time.
+    const graceNs = packet && endpoint !== CONTROL_OUT ? 0 : TOKEN_NS;
+    this.#pass(graceNs);
     const buffer = this.board.usb.token(this.#address, endpoint);
-    this.#pass(restNs(packet?.length ?? buffer.bytes?.length ?? 0));
+    this.#pass(TOKEN_NS - graceNs + restNs(packet?.length ?? buffer.bytes?.length ?? 0));
     if (!buffer.bytes) return buffer;
     const data1 = this.#data1.get(endpoint) ?? false;
     if (buffer.data1 !== data1)
@@ -101,8 +105,8 @@ export class UsbHost {
   /** Sends a SETUP packet alone. What follows is up to the caller. */
   setup({ type, request, value, index, length }) {
     const packet = Buffer.from([type, request, ...[value, index, length].flatMap((n) => [n & 0xff, n >> 8])]);
-    this.#sendToken(packet.length);
-    this.#pass(restNs(packet.length));
+    this.#waitForRoom(packet.length);
+    this.#pass(TOKEN_NS + restNs(packet.length));
     if (this.board.usb.setup(this.#address, packet) === SILENCE) throw new UsbError(SILENCE);
     this.#data1.set(CONTROL_IN, true).set(CONTROL_OUT, true);
   }
@@ -115,7 +119,7 @@ export class UsbHost {
     if (length) this.#insist(CONTROL_OUT, data);
     if (this.#insist(CONTROL_IN).length) throw new UsbError("data in the status stage");
     const name = `${type},${request}`;
-    if (name === SET_CONFIGURATION) this.#data1.clear();
+    if (name === SET_CONFIGURATION || (name === SET_INTERFACE && index === DATA_INTERFACE)) this.#data1.clear();
     if (name === CLEAR_ENDPOINT_FEATURE) this.#data1.delete(index);
     if (name === SET_ADDRESS) {
       this.#address = value;

@@ -68,7 +68,7 @@ static void (*const jobs[])(void) = {
 __attribute__((noinline)) int main(void) {
     start();
     for (;;) {
-        // The USB has a turn after every job, so that it is ready for each of the host's packets.
+        // The USB has a turn after every job, so that a new request soon replaces one that was given up.
         for (size_t i = 0; i < sizeof jobs / sizeof *jobs; i++) {
             jobs[i]();
             usb_serial_poll();

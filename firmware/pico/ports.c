@@ -140,12 +140,15 @@ bool ports_busy(void) {
     return busy_ports != 0;
 }
 
-// Looks at one port a call, to keep the main loop short.
-void ports_poll(void) {
-    static unsigned turn;
-    unsigned port = turn++ % PORT_COUNT;
-    if (!(busy_ports & BIT(port)))
-        return;
+bool ports_are_using(unsigned pin) {
+    for (unsigned port = 0; port < pinout.port_count; port++) {
+        if (PIN(port) == pin)
+            return busy_ports & BIT(port);
+    }
+    return false;
+}
+
+static void advance(unsigned port) {
     switch (ports[port].stage) {
     case FEEDING:
         // The DMA ends up to nine bytes before the wire does. Only a stall after this point is the end.
@@ -162,6 +165,13 @@ void ports_poll(void) {
         if (time_us() - ports[port].quiet_since_us > ports[port].reset_us)
             busy_ports &= ~BIT(port);
         break;
+    }
+}
+
+void ports_poll(void) {
+    for (unsigned port = 0; busy_ports >> port; port++) {
+        if (busy_ports & BIT(port))
+            advance(port);
     }
 }
 

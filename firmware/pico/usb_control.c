@@ -18,6 +18,7 @@ enum {
     GET_CONFIGURATION = REQUEST(0x80, 8),
     SET_CONFIGURATION = REQUEST(0x00, 9),
     GET_INTERFACE = REQUEST(0x81, 10),
+    SET_INTERFACE = REQUEST(0x01, 11),
     SET_LINE_CODING = REQUEST(0x21, 0x20),
     GET_LINE_CODING = REQUEST(0xa1, 0x21),
     SET_LINE_STATE = REQUEST(0x21, 0x22),
@@ -89,6 +90,19 @@ static void configure(uint8_t value) {
         (value ? open_endpoint : endpoint_close)(serial_endpoints[i]);
 }
 
+// Each interface has one setting. Choosing it again restarts that interface's endpoints (USB 2.0, 9.1.1.5).
+static bool set_interface(void) {
+    if (setup.value != 0)
+        return false;
+    if (setup.index == USB_CONTROL_INTERFACE) {
+        open_endpoint(NOTIFY_IN);
+    } else {
+        open_endpoint(DATA_IN);
+        open_endpoint(DATA_OUT);
+    }
+    return send_status();
+}
+
 static bool endpoint_request(void) {
     if (setup.index == ENDPOINT_ADDRESS(CONTROL_IN) || setup.index == ENDPOINT_ADDRESS(CONTROL_OUT))
         return setup.request == GET_ENDPOINT_STATUS
@@ -138,6 +152,8 @@ static bool take_request(void) {
         return send_status();
     case GET_INTERFACE:
         return interface_exists && send_number(0, 1);
+    case SET_INTERFACE:
+        return interface_exists && set_interface();
     case SET_LINE_CODING:
         if (setup.length == 0 || setup.length > USB_PACKET_SIZE)
             return false;

@@ -3,6 +3,7 @@
 // Nothing here aborts an endpoint, because that does not work before revision B2 (erratum RP2040-E2).
 #include "usb_controller.h"
 
+#include "ports.h"
 #include "registers.h"
 
 #define USB(offset) REG(0x50110000 + (offset))
@@ -33,15 +34,19 @@
 #define USB_RAM_SIZE 4096
 #define ENDPOINT_CTRL(endpoint) REG(USB_RAM + 4 * (endpoint))
 #define ENDPOINT_ENABLE BIT(31)
+#define ENDPOINT_TWO_BUFFERS BIT(30)
 #define ENDPOINT_REPORT_BUFFERS BIT(29)
 #define ENDPOINT_TYPE(type) ((type) << 26)
 #define BUFFER_CTRL(endpoint) REG(USB_RAM + 0x80 + 4 * (endpoint))
+// The controller writes each buffer's half by itself, so with two buffers a whole word would undo its work.
+#define BUFFER_HALF(endpoint, buffer) (((volatile uint16_t *)&BUFFER_CTRL(endpoint))[buffer])
 #define BUFFER_LENGTH 0x3ff
 #define BUFFER_AVAILABLE BIT(10)
 #define BUFFER_STALL BIT(11)
+#define BUFFER_START_AT_FIRST BIT(12)
 #define BUFFER_DATA1 BIT(13)
 #define BUFFER_FULL BIT(15)
-// The control endpoints share a fixed buffer at 0x100. The others follow from 0x180.
+// The control endpoints share a fixed buffer at 0x100. The others follow from 0x180, DATA_OUT's two last.
 #define BUFFER_OFFSET(endpoint) (0x100 + ((endpoint) <= CONTROL_OUT ? 0 : USB_PACKET_SIZE * (endpoint)))
 
 // For erratum E5, so these are the RP2040's bits.
@@ -58,6 +63,12 @@
 
 // A bit for each endpoint. An endpoint that is closed, armed or halted is not ready.
 static struct { uint32_t ready, next_is_data1; } endpoints;
+
+// DATA_OUT's two buffers take turns, so the first always gets DATA0 and the second DATA1.
+static struct {
+    bool running, fresh;
+    unsigned oldest, offered; // Which buffer is read next, and how many are armed or hold a packet.
+} data_out;
 
 static bool idle_is_due;
 static uint32_t frame_not_before_us;
@@ -77,6 +88,10 @@ static void disarm(enum endpoint endpoint) {
     BUFFER_CTRL(endpoint) = 0;
     CLEAR_BITS(USB_BUFFER_STATUS, BIT(endpoint));
     endpoints.ready &= ~BIT(endpoint);
+    if (endpoint == DATA_OUT) {
+        data_out.running = false;
+        data_out.oldest = data_out.offered = 0;
+    }
 }
 
 uint32_t usb_take_events(void) {
@@ -129,7 +144,8 @@ void usb_watch_bus(void) {
     }
     last_look_us = now_us;
 
-    if (idle_is_due && USB_SIE_STATUS & SIE_LINE_STATE) {
+    // A port on GP15 finishes its frame first. At rest, the pad's two pulls hold its level.
+    if (idle_is_due && USB_SIE_STATUS & SIE_LINE_STATE && !ports_are_using(DEBUG_DP_PIN)) {
         idle_is_due = false;
         force_idle_bus();
     }
@@ -160,8 +176,13 @@ void usb_set_address(uint8_t address) {
 
 void endpoint_open(enum endpoint endpoint, enum transfer_type type) {
     disarm(endpoint);
-    ENDPOINT_CTRL(endpoint) =
+    uint32_t control =
         ENDPOINT_ENABLE | ENDPOINT_REPORT_BUFFERS | ENDPOINT_TYPE(type) | BUFFER_OFFSET(endpoint);
+    if (endpoint == DATA_OUT) {
+        control |= ENDPOINT_TWO_BUFFERS;
+        data_out.running = data_out.fresh = true;
+    }
+    ENDPOINT_CTRL(endpoint) = control;
     endpoints.ready |= BIT(endpoint);
     endpoints.next_is_data1 &= ~BIT(endpoint);
 }
@@ -191,12 +212,16 @@ static void let_controller_catch_up(void) {
     __asm__ volatile(".syntax unified\n1: subs %0, #1\n\tbne 1b" : "+l"(turns) : : "cc");
 }
 
+static void hand_over(enum endpoint endpoint, unsigned buffer, uint32_t control) {
+    BUFFER_HALF(endpoint, buffer) = (uint16_t)control;
+    let_controller_catch_up();
+    BUFFER_HALF(endpoint, buffer) = (uint16_t)(control | BUFFER_AVAILABLE);
+}
+
 static void arm(enum endpoint endpoint, uint32_t control) {
     if (endpoints.next_is_data1 & BIT(endpoint))
         control |= BUFFER_DATA1;
-    BUFFER_CTRL(endpoint) = control;
-    let_controller_catch_up();
-    BUFFER_CTRL(endpoint) = control | BUFFER_AVAILABLE;
+    hand_over(endpoint, 0, control);
     endpoints.next_is_data1 ^= BIT(endpoint);
     endpoints.ready &= ~BIT(endpoint);
 }
@@ -212,13 +237,36 @@ void endpoint_expect(enum endpoint endpoint) {
     arm(endpoint, USB_PACKET_SIZE);
 }
 
-// The host's next packet is about 3 µs behind, and a refusal costs a whole packet's time. Bytes would take
-// longer than that to copy, so this copies words, which are aligned at both ends.
-size_t endpoint_read(enum endpoint endpoint, uint32_t packet[USB_PACKET_SIZE / 4]) {
-    const volatile uint32_t *buffer = &REG(USB_RAM + BUFFER_OFFSET(endpoint));
-#pragma GCC unroll 16
+// Words are quicker than bytes, and are aligned at both ends.
+static size_t read_buffer(enum endpoint endpoint, unsigned buffer, uint32_t packet[USB_PACKET_SIZE / 4]) {
+    const volatile uint32_t *words = &REG(USB_RAM + BUFFER_OFFSET(endpoint) + buffer * USB_PACKET_SIZE);
     for (size_t i = 0; i < USB_PACKET_SIZE / 4; i++)
-        packet[i] = buffer[i];
-    size_t length = BUFFER_CTRL(endpoint) & BUFFER_LENGTH;
+        packet[i] = words[i];
+    size_t length = BUFFER_HALF(endpoint, buffer) & BUFFER_LENGTH;
     return length < USB_PACKET_SIZE ? length : USB_PACKET_SIZE;
+}
+
+size_t endpoint_read(enum endpoint endpoint, uint32_t packet[USB_PACKET_SIZE / 4]) {
+    return read_buffer(endpoint, 0, packet);
+}
+
+void data_out_expect(size_t room) {
+    while (data_out.running && data_out.offered < 2 && data_out.offered < room) {
+        unsigned buffer = data_out.oldest ^ data_out.offered++;
+        uint32_t start = data_out.fresh ? BUFFER_START_AT_FIRST : 0;
+        hand_over(DATA_OUT, buffer, USB_PACKET_SIZE | (buffer ? BUFFER_DATA1 : start));
+        data_out.fresh = false;
+    }
+}
+
+bool data_out_has_packet(void) {
+    uint32_t control = BUFFER_HALF(DATA_OUT, data_out.oldest);
+    return data_out.offered && (control & (BUFFER_FULL | BUFFER_AVAILABLE)) == BUFFER_FULL;
+}
+
+size_t data_out_read(uint32_t packet[USB_PACKET_SIZE / 4]) {
+    size_t length = read_buffer(DATA_OUT, data_out.oldest, packet);
+    data_out.oldest ^= 1;
+    data_out.offered--;
+    return length;
 }

@@ -44,3 +44,9 @@ void endpoint_expect(enum endpoint endpoint);
 
 // Copies out the packet that has arrived, and returns its length.
 size_t endpoint_read(enum endpoint endpoint, uint32_t packet[USB_PACKET_SIZE / 4]);
+
+// DATA_OUT has two buffers, so that one is ready while the other is read, and these functions of its own.
+// It takes no more than `room` packets that have not been read.
+void data_out_expect(size_t room);
+bool data_out_has_packet(void);
+size_t data_out_read(uint32_t packet[USB_PACKET_SIZE / 4]);

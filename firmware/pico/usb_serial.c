@@ -6,12 +6,18 @@
 #include "usb_control.h"
 #include "usb_controller.h"
 
-#define OUTPUT_SIZE 512 // A power of two, so that the counters may wrap.
+// Powers of two, so that the counters may wrap.
+#define INPUT_PACKETS 4
+#define OUTPUT_SIZE 512
 
+// A packet is accepted only if it has a place here, so that clearing a halt loses none.
 static struct {
-    uint32_t packet[USB_PACKET_SIZE / 4];
-    size_t length, consumed;
-    bool more_in_controller;
+    struct packet {
+        uint32_t words[USB_PACKET_SIZE / 4];
+        size_t length;
+    } ring[INPUT_PACKETS];
+    size_t received, finished; // Packets.
+    size_t consumed;           // Bytes of the oldest one.
 } input;
 
 // Bytes stay here until the host has taken them, so that clearing a halt loses none.
@@ -21,34 +27,30 @@ static struct {
     bool short_packet_due;
 } output;
 
-static void receive(void) {
-    if (input.more_in_controller) {
-        if (input.consumed < input.length)
-            return;
-        input.length = endpoint_read(DATA_OUT, input.packet);
-        input.consumed = 0;
-        input.more_in_controller = false;
+static void collect_packets(void) {
+    while (data_out_has_packet()) {
+        struct packet *packet = &input.ring[input.received++ % INPUT_PACKETS];
+        packet->length = data_out_read(packet->words);
     }
-    if (endpoint_is_ready(DATA_OUT))
-        endpoint_expect(DATA_OUT);
 }
 
 void usb_serial_poll(void) {
     uint32_t events = usb_take_events();
-    if (events & BIT(DATA_OUT))
-        input.more_in_controller = true;
+    collect_packets(); // Before a request among the events can empty the buffers.
     if (events & ~BIT(DATA_OUT)) {
         if (events & BIT(DATA_IN)) {
             output.delivered += output.offered;
             output.short_packet_due = output.offered == USB_PACKET_SIZE; // Or the host waits for more.
         }
         if (events & USB_EVENT_BUS_RESET) {
+            input.finished = input.received;
+            input.consumed = 0;
             output.delivered = output.written;
             output.short_packet_due = false;
         }
         usb_control_handle(events);
     }
-    receive();
+    data_out_expect(INPUT_PACKETS - (input.received - input.finished));
 }
 
 void usb_serial_flush(void) {
@@ -63,12 +65,18 @@ void usb_serial_flush(void) {
 }
 
 const uint8_t *usb_serial_peek(size_t *length) {
-    *length = input.length - input.consumed;
-    return (const uint8_t *)input.packet + input.consumed;
+    const struct packet *oldest = &input.ring[input.finished % INPUT_PACKETS];
+    *length = input.finished == input.received ? 0 : oldest->length - input.consumed;
+    return (const uint8_t *)oldest->words + input.consumed;
 }
 
 void usb_serial_consume(size_t length) {
     input.consumed += length;
+    if (input.finished != input.received &&
+        input.consumed == input.ring[input.finished % INPUT_PACKETS].length) {
+        input.finished++;
+        input.consumed = 0;
+    }
 }
 
 size_t serial_room(void) {

@@ -4,12 +4,12 @@
 #include <stddef.h>
 #include <stdint.h>
 
-// Deals with whatever the host has done. Call it every microsecond or two.
+// Deals with whatever the host has done. Call it every few microseconds.
 void usb_serial_poll(void);
 
 // Offers the host the next packet of what has been written.
 void usb_serial_flush(void);
 
-// The bytes received and not yet consumed. While there are any, the host is kept waiting.
+// The next bytes that are not yet consumed. The host is kept waiting once a few packets pile up.
 const uint8_t *usb_serial_peek(size_t *length);
 void usb_serial_consume(size_t length);

@@ -10,7 +10,7 @@ from pixelwire.errors import BadInput, Failure
 from pixelwire.firmware.block import with_board
 from pixelwire.firmware.boards import BOARDS, PICO, choose, from_info
 from promises.releases import fixtures
-from support.emulator import CONFIGURATION, SHIPPED_UF2, Board
+from support.emulator import B1, CONFIGURATION, SHIPPED_UF2, Board
 from support.link import BAD_LENGTH, BOOTSEL, CORE_TIMING, HELLO, ack, configure, frame, message
 from support.waveform import shown
 
@@ -91,6 +91,17 @@ def test_board_drives_its_own_pins_and_no_other(flashed, name):
         board.run(1)
         assert [shown(board.pin_edges(pin)) for pin in pins] == [[each] for each in data]
         assert board.state["driven_pins"] == own_pins
+
+
+@pytest.mark.parametrize("inverted", [0, 1])
+def test_old_silicon_borrows_gp15_for_usb_without_disturbing_a_strip_on_it(flashed, inverted):
+    pixels = bytes(range(256)) * 6  # Outlasts the bus reset.
+    with flashed(with_board(UF2, BOARDS["plasma2040"]), revision=B1, busy_hub=True) as board:
+        assert board.connect().ask(configure((*CORE_TIMING[:4], inverted))) == ack()
+        assert board.ask(frame(pixels)) == ack()
+        assert board.connect().ask(frame(b"abc")) == ack()
+        board.run(1)
+        assert shown(board.pin_edges(15)[inverted:]) == [pixels, b"abc"]
 
 
 DAMAGED = {

@@ -20,6 +20,7 @@ from support.waveform import shown
 GET_DEVICE_STATUS, GET_INTERFACE_STATUS, GET_ENDPOINT_STATUS = (0x80, 0), (0x81, 0), (0x82, 0)
 CLEAR_HALT, SET_HALT = (0x02, 1), (0x02, 3)
 GET_CONFIGURATION, SET_CONFIGURATION, GET_INTERFACE = (0x80, 8), (0x00, 9), (0x81, 10)
+SET_INTERFACE = (0x01, 11)
 SET_LINE_CODING, GET_LINE_CODING, SET_LINE_STATE = (0x21, 0x20), (0xA1, 0x21), (0x21, 0x22)
 CDC_FUNCTION, CDC_UNION = 0x24, 6
 UNKNOWN = message(0x7F)
@@ -59,6 +60,8 @@ def test_reply_is_cut_to_the_length_asked(board, length):
         pytest.param((0x00, 5, 128), id="address too high"),
         pytest.param((*GET_ENDPOINT_STATUS, 0, 0x85, 2), id="no such endpoint"),
         pytest.param((*GET_INTERFACE_STATUS, 0, 2, 2), id="no such interface"),
+        pytest.param((*SET_INTERFACE, 1, 1), id="second setting"),
+        pytest.param((*SET_INTERFACE, 0, 2), id="setting of no interface"),
         pytest.param((0xC0, 1, 0, 0, 4), id="vendor read"),
         pytest.param((0x40, 1, 0, 0, 0, b"data"), id="vendor write"),
     ],
@@ -113,6 +116,47 @@ def test_halt_holds_the_data_back_and_clearing_it_restarts_the_toggle(board, dir
         assert board.run(3) == ack(UNKNOWN_TYPE)
 
 
+@pytest.mark.parametrize("interface", [0, 1])
+def test_choosing_an_interfaces_setting_restarts_its_own_toggles_only(board, interface):
+    for _ in range(3):
+        board.control(*SET_INTERFACE, 0, interface)
+        assert board.ask(UNKNOWN) == ack(UNKNOWN_TYPE)
+
+
+def test_choosing_the_data_interfaces_setting_ends_its_halts(board):
+    for endpoint in (board.input, board.output):
+        board.control(*SET_HALT, index=endpoint)
+    board.control(*SET_INTERFACE, 0, 1)
+    assert board.ask(UNKNOWN) == ack(UNKNOWN_TYPE)
+
+
+@pytest.mark.parametrize("packets_before", [0, 1])
+@pytest.mark.parametrize(
+    "requests",
+    [[CLEAR_HALT], [SET_HALT, CLEAR_HALT], [SET_INTERFACE]],
+    ids=["clear", "halt and clear", "interface"],
+)
+def test_restarting_bulk_out_loses_no_packet_that_was_acknowledged(board, requests, packets_before):
+    frames = [bytes([n]) * 400 for n in range(3)]
+    assert board.ask(configure(CORE_TIMING)) == ack()
+    for _ in range(packets_before):
+        board.ask(UNKNOWN)
+    board.write(b"".join(map(frame, frames)))
+    replies = board.run(2)
+    # The second frame waits for the wire, so the third has filled every buffer.
+    assert board.state["unsent_packets"] > 0
+    for request in requests:
+        board.control(*request, index=1 if request == SET_INTERFACE else board.output)
+    assert replies + board.run(12) == ack() * 3
+    assert shown(board.edges(1)) == frames
+
+
+def test_host_that_leaves_no_time_between_packets_has_none_refused(board):
+    before = board.state["refused_packets"]
+    assert board.ask(message(0x7F, bytes(10_000))) == ack(UNKNOWN_TYPE)
+    assert board.state["refused_packets"] == before
+
+
 def test_replies_leave_at_any_point_of_the_usb_frame(board):
     for _ in range(40):
         board.run(0.13)
@@ -133,7 +177,7 @@ def test_input_that_ends_on_a_full_packet_is_followed_by_an_empty_one(board):
     info, short = board.ask(message(HELLO)), ack(UNKNOWN_TYPE)
     # The first reply gets a packet to itself. The others pile up behind it.
     infos, shorts = min(
-        ((i, s) for i in range(3) for s in range(1, 16) if (i * len(info) + s * len(short)) % 64 == 0),
+        ((i, s) for i in range(3) for s in range(1, 65) if (i * len(info) + s * len(short)) % 64 == 0),
         key=sum,
     )
     board.call("open_serial", input=None, output=board.output)
