@@ -5,6 +5,7 @@ import errno
 import os
 import stat
 import sys
+import time
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +16,7 @@ from serial.tools.list_ports_common import ListPortInfo
 
 from pixelwire.patch.dongle import BY_ID
 from pixelwire.text import printable
+from pixelwire.threads import interrupted_after
 
 if sys.platform != "win32":  # There, ports are only listed.
     import fcntl
@@ -25,6 +27,9 @@ if sys.platform != "win32":  # There, ports are only listed.
 _STABLE_FOLDERS = (Path("/dev/serial/by-id"), Path("/dev/serial/by-path"))
 _USB_NODES = ("ttyACM", "ttyUSB", "ttyXRUSB", "cu.")
 _SCANS = 3
+_UDEV_S = 5.0  # From a node's birth until it has its group, on a busy host.
+_UDEV_POLL_S = 0.02
+_CLOSE_S = 0.5
 
 
 class PortError(Exception):
@@ -133,6 +138,8 @@ def open_port(path: str, baud: int) -> serial.Serial:
     try:
         if not stat.S_ISCHR(Path(path).stat().st_mode):
             raise OSError(errno.ENOTTY, "")
+        while _awaits_udev(path):
+            time.sleep(_UDEV_POLL_S)
         # An inter-byte time-out sets VMIN to 1. With 0, "nothing to read" would look like a hang-up.
         port = serial.Serial(path, baud, timeout=0, inter_byte_timeout=0, exclusive=True)
         # pyserial's lock only stops those who ask for it. This stops everyone but root.
@@ -143,12 +150,26 @@ def open_port(path: str, baud: int) -> serial.Serial:
         raise PortError(_explain(path, error), lasting) from None
 
 
+def _awaits_udev(path: str) -> bool:
+    """A device that has just been plugged in is root's alone, until udev gives it a group."""
+    may_open = os.access(path, os.R_OK | os.W_OK)  # Asked first, or udev could act in between.
+    node = Path(path).stat()
+    return not may_open and not _has_group(node) and abs(time.time() - node.st_ctime) < _UDEV_S
+
+
+def _has_group(node: os.stat_result) -> bool:
+    return node.st_gid != 0 and bool(node.st_mode & stat.S_IWGRP)
+
+
 def close_port(port: serial.Serial) -> None:
     """It can block, like opening."""
-    with contextlib.closing(port), contextlib.suppress(OSError, termios.error):
+    with contextlib.suppress(OSError, termios.error):
         fcntl.ioctl(port, termios.TIOCNXCL)  # On a pty it would outlast us.
         if port.out_waiting:  # The kernel would wait up to 30 s for a stalled device to take it.
             port.reset_output_buffer()
+    # It waits all the same where the driver cannot flush, as cdc_acm on Linux 6.1. A signal ends that.
+    with interrupted_after(_CLOSE_S):
+        port.close()
 
 
 def _explain(path: str, error: Exception) -> str:
@@ -180,7 +201,7 @@ def _permission_cure(path: str) -> str:
         node = Path(path).stat()
     except OSError:
         return "This user may not enter the folder that it is in."
-    if node.st_gid == 0 or not node.st_mode & stat.S_IWGRP:
+    if not _has_group(node):
         return 'No group may use it. Give it a udev rule with GROUP="dialout", MODE="0660".'
     try:
         group, user = grp.getgrgid(node.st_gid).gr_name, pwd.getpwuid(os.geteuid()).pw_name
