@@ -3,11 +3,12 @@ import { GPIOPinState, RP2040 } from "rp2040js";
 import { checkBus } from "./bus.mjs";
 import { modelClocks } from "./clocks.mjs";
 import { attachFlash } from "./flash.mjs";
-import { onRead, ROM_END } from "./hooks.mjs";
+import { onRead } from "./hooks.mjs";
+import { RP2040_MAP } from "./maps.mjs";
 import { pacePio } from "./pio.mjs";
 import { UsbController } from "./usb_controller.mjs";
 
-const [SYSINFO, WATCHDOG, CHIP_RESET_BLOCK] = [0x40000000, 0x40058000, 0x40064000];
+const [SYSINFO, CHIP_RESET_BLOCK] = [0x40000000, 0x40064000];
 const [CHIP_RESET, HAD_POWER_ON_RESET] = [8, 0x100];
 const [QSPI_INPUTS, BOOTSEL_RELEASED] = [8, 0b10];
 const POWER_ON_GARBAGE = 0xa5;
@@ -41,27 +42,37 @@ export class Board {
     this.complaint ??= `${rule}: ${text}`;
   }
 
-  #boot() {
-    const chip = (this.chip = new RP2040());
-    // The ROM knows its own silicon, and takes liberties with it.
-    const complain = (rule, text) => chip.core.PC >= ROM_END && this.complain(rule, text);
+  get map() {
+    return RP2040_MAP;
+  }
+
+  /** The chip with its ROM, its flash and its checks. This and `map` are all that another board replaces. */
+  makeChip(complain) {
+    const chip = new RP2040();
     chip.loadBootrom(this.bootRom);
-    chip.sram.fill(POWER_ON_GARBAGE);
-    chip.usbDPRAM.fill(POWER_ON_GARBAGE);
     onRead(chip.findPeripheral(CHIP_RESET_BLOCK), CHIP_RESET, () => HAD_POWER_ON_RESET);
     onRead(chip.findPeripheral(SYSINFO), 0, (id) => (id & 0x0fffffff) | (this.revision << 28));
     onRead(chip.sio, QSPI_INPUTS, () => BOOTSEL_RELEASED);
-    const watchdog = chip.findPeripheral(WATCHDOG);
+    const checkFlashRead = attachFlash(chip, this.image, this.flashId, complain);
+    checkBus(chip, this.map, modelClocks(chip, this.map, complain), checkFlashRead, complain);
+    return chip;
+  }
+
+  #boot() {
+    // The ROM knows its own silicon, and takes liberties with it.
+    const complain = (rule, text) => this.chip.core.PC >= this.map.romEnd && this.complain(rule, text);
+    const chip = (this.chip = this.makeChip(complain));
+    chip.sram.fill(POWER_ON_GARBAGE);
+    chip.usbDPRAM.fill(POWER_ON_GARBAGE);
+    const watchdog = chip.findPeripheral(this.map.watchdog);
     watchdog.onWatchdogTrigger = () => {
       watchdog.alarm.enable = false; // Or it fires again at once, for ever.
       this.#watchdogFired = true;
     };
 
-    const checkFlashRead = attachFlash(chip, this.image, this.flashId, complain);
-    checkBus(chip, modelClocks(chip, complain), checkFlashRead, complain);
     pacePio(chip);
     this.usb = new UsbController(chip, this.revision, complain);
-    chip.gpio.forEach((pin, number) => {
+    chip.gpio.slice(0, this.edges.length).forEach((pin, number) => {
       pin.addListener((state) => this.#pinChanged(number, state));
       this.#pinChanged(number, pin.value);
     });
@@ -76,14 +87,16 @@ export class Board {
     this.#levels[number] = level;
   }
 
-  /** A new chip, as rp2040js resets no peripheral. Only the watchdog's scratch registers live on. */
+  /** A new chip, as rp2040js resets no peripheral. Only the watchdog's scratch registers and its reach live on. */
   #restart() {
-    const { scratchData, reason } = this.chip.findPeripheral(WATCHDOG);
+    const { scratchData, reason } = this.chip.findPeripheral(this.map.watchdog);
+    const { wdsel } = this.chip.findPeripheral(this.map.psm);
     this.#bootedAt = this.nanos;
     this.restarts.push(this.#bootedAt);
     this.#watchdogFired = false;
     this.#boot();
-    Object.assign(this.chip.findPeripheral(WATCHDOG), { scratchData, reason });
+    Object.assign(this.chip.findPeripheral(this.map.watchdog), { scratchData, reason });
+    this.chip.findPeripheral(this.map.psm).wdsel = wdsel;
   }
 
   runUntil(nanos) {

@@ -2,24 +2,21 @@
 import { hex, onRead, onWrite } from "./hooks.mjs";
 
 const MHZ = 1e6;
-const XOSC = 0x40024000;
 const [XOSC_CTRL, XOSC_STATUS] = [0, 4];
 const SLOWEST_CRYSTAL_NS = 64e6;
 const [PLL_CS, PLL_PWR] = [0, 4];
 const [PLL_MAIN_OR_VCO_OFF, PLL_POST_DIVIDERS_OFF] = [0b100001, 0b1000];
 const PLL_LOCK_NS = 100e3;
 const ALL_BUT_READY = 0x7fffffff;
-const [REF_CTRL, SYS_CTRL, USB_CTRL] = [0x30, 0x3c, 0x54];
+const [REF_CTRL, SYS_CTRL] = [0x30, 0x3c];
 const [REF_FROM_CRYSTAL, SYS_FROM_AUX, CLOCK_ENABLE] = [2, 1, 1 << 11];
-const [TIMER, TIMER_RAW_LOW] = [0x40054000, 0x28];
-const [WATCHDOG, WATCHDOG_CTRL, WATCHDOG_ENABLE, TICK] = [0x40058000, 0, 1 << 30, 0x2c];
-const MICROSECOND_TICK = (1 << 9) | 12;
-const [PSM, RESET_ALL_BUT_OSCILLATORS] = [0x40010000, 0x1fffc];
+const TIMER_RAW_LOW = 0x28;
+const [WATCHDOG_CTRL, WATCHDOG_ENABLE] = [0, 1 << 30];
 
 const auxSource = (control) => (control >> 5) & 7;
 
-function modelCrystal(chip, complain) {
-  const xosc = chip.findPeripheral(XOSC);
+function modelCrystal(chip, map, complain) {
+  const xosc = chip.findPeripheral(map.xosc);
   let stableAt = Infinity;
   onWrite(xosc, XOSC_CTRL, (value) => {
     if (value >> 12 !== 0xfab) return;
@@ -50,31 +47,33 @@ function modelPll(chip, pll, crystalIsStable, complain) {
   return () => isLocked() && !(pll.pwr & PLL_POST_DIVIDERS_OFF);
 }
 
-function checkTick(chip, complain) {
-  const watchdog = chip.findPeripheral(WATCHDOG);
-  let tick = 0;
-  const needMicroseconds = (user) => {
-    if (tick !== MICROSECOND_TICK || chip.clocks.refFreq !== 12 * MHZ)
+function checkTick(chip, map, complain) {
+  const watchdog = chip.findPeripheral(map.watchdog);
+  const written = new Map();
+  for (const [address] of [...map.timerTick, ...map.watchdogTick])
+    onWrite(chip.findPeripheral(address), address & 0xfff, (value) => written.set(address, value));
+  const needMicroseconds = (user, tick) => {
+    if (tick.some(([address, value]) => written.get(address) !== value) || chip.clocks.refFreq !== 12 * MHZ)
       complain("tick", `${user} has no 1 µs tick`);
   };
-  onWrite(watchdog, TICK, (value) => (tick = value));
-  onRead(chip.findPeripheral(TIMER), TIMER_RAW_LOW, (time) => (needMicroseconds("the timer"), time));
+  const timer = chip.findPeripheral(map.timer);
+  onRead(timer, TIMER_RAW_LOW, (time) => (needMicroseconds("the timer", map.timerTick), time));
   onWrite(watchdog, WATCHDOG_CTRL, (value) => {
     if (!(value & WATCHDOG_ENABLE)) return;
-    needMicroseconds("the watchdog");
-    const { wdsel } = chip.findPeripheral(PSM);
-    if (wdsel !== RESET_ALL_BUT_OSCILLATORS) complain("tick", `the watchdog would reset only ${hex(wdsel)}`);
+    needMicroseconds("the watchdog", map.watchdogTick);
+    const { wdsel } = chip.findPeripheral(map.psm);
+    if (wdsel !== map.allButOscillators) complain("tick", `the watchdog would reset only ${hex(wdsel)}`);
   });
 }
 
 /** Returns what the other checks need to know about the clocks. */
-export function modelClocks(chip, complain) {
+export function modelClocks(chip, map, complain) {
   const { clocks } = chip;
   chip.updateClocks(); // From the 125 MHz that rp2040js assumes to the ring oscillator.
-  const crystalIsStable = modelCrystal(chip, complain);
+  const crystalIsStable = modelCrystal(chip, map, complain);
   const sysPllRuns = modelPll(chip, chip.pllSys, crystalIsStable, complain);
   const usbPllRuns = modelPll(chip, chip.pllUsb, crystalIsStable, complain);
-  checkTick(chip, complain);
+  checkTick(chip, map, complain);
 
   onWrite(clocks, REF_CTRL, (value) => {
     if ((value & 3) === REF_FROM_CRYSTAL && !crystalIsStable())
@@ -87,9 +86,9 @@ export function modelClocks(chip, complain) {
     }
   });
   const usbHz = () => {
-    const control = clocks.readUint32(USB_CTRL);
+    const control = clocks.readUint32(map.usbClockControl);
     const runs = control & CLOCK_ENABLE && auxSource(control) === 0 && usbPllRuns();
-    return runs ? (chip.pllUsb.frequency * 256) / clocks.usbDiv : 0;
+    return runs ? (chip.pllUsb.frequency * map.undivided) / clocks.usbDiv : 0;
   };
   return {
     usbClockRuns: () => usbHz() === 48 * MHZ,

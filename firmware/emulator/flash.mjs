@@ -12,9 +12,10 @@ const [SELECT_BY_SSI, SELECT_LOW] = [0, 2];
 const [READ, READ_UNIQUE_ID] = [0x03, 0x4b];
 const PLAIN_READS = { [CTRLR0]: 0x001f0300, [CTRLR1]: 0, [SPI_CTRLR0]: 0x03000218, [ENABLE]: 1 };
 const MIN_DIVIDER = 4; // 31 MHz, within what plain reads allow on any chip.
+export const [RP2040_FAMILY, RP2350_FAMILY] = [0xe48bff56, 0xe48bff59];
 
-/** The flash image in a UF2 file. Throws at any block that the RP2040's boot loader would ignore. */
-export function parseUf2(file) {
+/** The flash image in a UF2 file. Throws at any block that the chip's boot loader would ignore. */
+export function parseUf2(file, family = RP2040_FAMILY) {
   const count = file.length / 512;
   const pages = [];
   for (let number = 0; number < count; number++) {
@@ -27,13 +28,13 @@ export function parseUf2(file) {
       256,
       number,
       count,
-      0xe48bff56,
+      family,
     ];
     if (
       expected.some((word, i) => block.readUInt32LE(4 * i) !== word) ||
       block.readUInt32LE(508) !== 0x0ab16f30
     ) {
-      throw new Error(`UF2 block ${number} is not the next page of an RP2040 flash image`);
+      throw new Error(`UF2 block ${number} is not the next page of a flash image for this chip`);
     }
     pages.push(block.subarray(32, 32 + 256));
   }

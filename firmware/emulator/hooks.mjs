@@ -1,6 +1,5 @@
 // Ways to listen in on rp2040js, whose internals are why package.json pins it exactly.
 
-export const ROM_END = 0x4000;
 export const FLASH_START = 0x10000000;
 export const FLASH_END = 0x14000000;
 

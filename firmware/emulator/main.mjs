@@ -3,16 +3,20 @@
 import { readFileSync } from "node:fs";
 import { createInterface } from "node:readline";
 import { Board, BrokenRule } from "./board.mjs";
-import { parseUf2 } from "./flash.mjs";
+import { parseUf2, RP2040_FAMILY, RP2350_FAMILY } from "./flash.mjs";
+import { Rp2350Board } from "./rp2350.mjs";
 import { UsbError, UsbHost } from "./usb_host.mjs";
 
 const fromHex = (text) => Buffer.from(text, "hex");
+const BOARDS = { [RP2040_FAMILY]: Board, [RP2350_FAMILY]: Rp2350Board };
 let board, host;
 
 const commands = {
   power_on({ uf2, boot_rom, flash_id, revision, busy_hub }) {
-    const image = parseUf2(readFileSync(uf2));
-    board = new Board({ bootRom: boot_rom, image, flashId: fromHex(flash_id), revision });
+    const file = readFileSync(uf2);
+    const family = file.readUInt32LE(28);
+    const image = parseUf2(file, family);
+    board = new BOARDS[family]({ bootRom: boot_rom, image, flashId: fromHex(flash_id), revision });
     host = new UsbHost(board, busy_hub);
   },
   reset_bus: () => host.reset(),

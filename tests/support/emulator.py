@@ -1,4 +1,4 @@
-"""The emulated RP2040 board of firmware/emulator, driven from Python in emulated time."""
+"""The emulated RP2040 and RP2350 boards of firmware/emulator, driven from Python in emulated time."""
 
 import contextlib
 import fcntl
@@ -18,6 +18,7 @@ from support.system import ROOT, in_background, need
 
 FIRMWARE = ROOT / "firmware"
 SHIPPED_UF2 = ROOT / "daemon/pixelwire/firmware/pixelwire.uf2"
+IMAGES = {"rp2040": SHIPPED_UF2, "rp2350": SHIPPED_UF2.with_stem("pixelwire-rp2350")}
 FLASH_ID = "E6605838830A2F21"
 LED_PIN = 25
 B1, B2 = 1, 2
@@ -46,18 +47,22 @@ class Identity(NamedTuple):
 
 @functools.cache
 def _set_up():
-    """Installs rp2040js if need be, and returns the command that runs a board, and the boot ROM."""
+    """Installs the emulators if need be. Returns the command that runs a board, and the RP2040's ROM."""
     node = need("node", "nodejs")
     rom = pytest.importorskip("rp2040py.device.bootrom", reason="needs the Python package rp2040py")
     folder = FIRMWARE / "emulator"
-    wanted = json.loads((folder / "package.json").read_text())["dependencies"]["rp2040js"]
-    installed = folder / "node_modules/rp2040js/package.json"
+    wanted = json.loads((folder / "package.json").read_text())["dependencies"]
+
+    def installed(name):
+        path = folder / "node_modules" / name / "package.json"
+        return path.exists() and json.loads(path.read_text())["version"]
+
     with (folder / "package.json").open() as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)  # Another process of the same run may be installing.
-        if not installed.exists() or json.loads(installed.read_text())["version"] != wanted:
+        if any(installed(name) != version for name, version in wanted.items()):
             command = [need("npm", "npm"), "ci", "--ignore-scripts", "--no-audit", "--no-fund"]
             if (npm := subprocess.run(command, cwd=folder, capture_output=True, text=True)).returncode:
-                pytest.skip(f"needs the npm package rp2040js, and npm ci failed: {npm.stderr}")
+                pytest.skip(f"needs the npm packages {' and '.join(wanted)}, and npm ci failed: {npm.stderr}")
     return [node, folder / "main.mjs"], list(rom.BOOTROM_B1)
 
 
@@ -68,7 +73,7 @@ def split_descriptors(data):
 
 
 class Board:
-    """A board just plugged into a host. Use it in a `with` block."""
+    """A board with the chip that the file is for, just plugged into a host. Use it in a `with` block."""
 
     def __init__(self, uf2=SHIPPED_UF2, *, revision=B2, busy_hub=False, flash_id=FLASH_ID):
         command, rom = _set_up()

@@ -32,6 +32,8 @@ BOARDS = {
         PICO,
         # Its LED hangs on the radio, and GP25 is the radio's select line.
         Board("pico-w", "Raspberry Pi Pico W", RP2040, _GP2_TO_GP9),
+        Board("pico2", "Raspberry Pi Pico 2", RP2350, _GP2_TO_GP9, led=25),
+        Board("pico2-w", "Raspberry Pi Pico 2 W", RP2350, _GP2_TO_GP9),
         Board("scorpio", "Adafruit Feather RP2040 SCORPIO", RP2040, tuple(range(16, 24)), led=13),
         Board("plasma2040", "Pimoroni Plasma 2040", RP2040, (15,), led=17, led_inverted=True),
         Board("rp2040-zero", "Waveshare RP2040-Zero", RP2040, _GP2_TO_GP9),
