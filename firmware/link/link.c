@@ -3,6 +3,7 @@
 
 #include "board.h"
 #include "crc32.h"
+#include "failsafe.h"
 #include "pinout.h"
 #include "text.h"
 
@@ -11,13 +12,14 @@ enum type {
     CONFIGURE = 0x02,
     FRAME = 0x03,
     BOOTSEL = 0x10,
+    FAILSAFE = 0x11,
     ACK = 0x80,
     INFO = 0x81,
 };
 
 enum status { DONE, BAD_CRC, BAD_LENGTH, NOT_CONFIGURED, UNKNOWN_TYPE, TIMING_IMPOSSIBLE };
 
-// Where the fields lie in a header, in one port's part of CONFIGURE, and in FRAME.
+// Where the fields lie in a header, in one port's part of CONFIGURE, in FRAME, and in FAILSAFE and its rules.
 enum { HEADER_TYPE = 2, HEADER_SEQUENCE = 3, HEADER_LENGTH = 4, HEADER_CHECK = 6, HEADER_SIZE = 8 };
 enum {
     TIMING_T0H = 0,
@@ -28,11 +30,16 @@ enum {
     TIMING_SIZE = 10
 };
 enum { FRAME_PORTS = 1, FRAME_COUNTS = 2 };
+enum { FAILSAFE_TIME = 0, FAILSAFE_RULES = 2 };
+enum { RULE_FLAGS = 0, RULE_HEAD = 2, RULE_TAIL = 4, RULE_SIZE = 6 };
 
 #define MAGIC ('P' | 'W' << 8)
 #define CRC_SIZE 4
 #define COUNT_SIZE 2
 #define FLAG_INVERTED 1
+#define FLAG_DARKEN 1
+#define FLAG_REPEAT 2
+#define FAILSAFE_UNIT_US 10000u
 #define SILENCE_US 50000
 #define MAX_PAYLOAD (FRAME_COUNTS + PORT_COUNT * (COUNT_SIZE + MAX_PORT_BYTES))
 _Static_assert(MAX_PAYLOAD <= UINT16_MAX, "the largest frame must fit the header's length");
@@ -41,7 +48,7 @@ _Static_assert(MAX_PAYLOAD <= UINT16_MAX, "the largest frame must fit the header
 #define DECIMAL(number) QUOTE(number)
 // clang-format off
 #define INFO_START "{\"protocol\":1,\"firmware\":\"" FIRMWARE_VERSION "\",\"max_port_bytes\":" \
-                   DECIMAL(MAX_PORT_BYTES) ",\"extensions\":[\"bootsel\"]"
+                   DECIMAL(MAX_PORT_BYTES) ",\"extensions\":[\"bootsel\",\"failsafe\"]"
 // clang-format on
 #define INFO_REST_SIZE 80 // The other keys, and the values that are not counted below.
 #define MAX_INFO                                                                                             \
@@ -140,6 +147,7 @@ static enum status configure(void) {
         port_configure(port, &timing);
     }
     configured_ports = ports;
+    failsafe_stop();
     return DONE;
 }
 
@@ -165,30 +173,56 @@ static enum status check_frame(void) {
     return length == message.length ? status : BAD_LENGTH;
 }
 
-static enum status frame(void) {
+static enum status frame(uint32_t now_us) {
     enum status status = check_frame();
     if (status != DONE)
         return status;
     unsigned ports = message.payload[FRAME_PORTS];
-    const uint8_t *data = message.payload + FRAME_COUNTS + ports * COUNT_SIZE;
-    for (unsigned port = 0; port < ports; port++) {
-        if (count_of(port))
-            port_send(port, data, count_of(port));
-        data += count_of(port);
+    uint8_t *data = message.payload + FRAME_COUNTS + ports * COUNT_SIZE;
+    for (unsigned port = 0; port < PORT_COUNT; port++) {
+        size_t count = port < ports ? count_of(port) : 0;
+        if (count)
+            port_send(port, data, count);
+        failsafe_keep(port, data, count);
+        data += count;
     }
+    failsafe_postpone(now_us);
     message.payload = message.payload == buffer_a ? buffer_b : buffer_a;
     frame_count++;
+    return DONE;
+}
+
+static struct failsafe_rule rule_of(unsigned port) {
+    const uint8_t *fields = message.payload + FAILSAFE_RULES + port * RULE_SIZE;
+    return (struct failsafe_rule){
+        .head_bytes = get_u16(fields + RULE_HEAD),
+        .tail_bytes = get_u16(fields + RULE_TAIL),
+        .darken = get_u16(fields + RULE_FLAGS) & FLAG_DARKEN,
+        .repeat = get_u16(fields + RULE_FLAGS) & FLAG_REPEAT,
+    };
+}
+
+static enum status failsafe(uint32_t now_us) {
+    unsigned ports = message.length / RULE_SIZE;
+    if (ports == 0 || ports > pinout.port_count || message.length != FAILSAFE_RULES + ports * RULE_SIZE)
+        return BAD_LENGTH;
+    if (ports > configured_ports)
+        return NOT_CONFIGURED;
+    for (unsigned port = 0; port < ports; port++)
+        failsafe_set_rule(port, rule_of(port));
+    failsafe_start(ports, get_u16(message.payload + FAILSAFE_TIME) * FAILSAFE_UNIT_US, now_us);
     return DONE;
 }
 
 static enum status bootsel(void) {
     if (message.length)
         return BAD_LENGTH;
+    failsafe_stop();
     board_request_bootsel();
     return DONE;
 }
 
-static void obey(void) {
+static void obey(uint32_t now_us) {
     switch (message.header[HEADER_TYPE]) {
     case HELLO:
         reply(INFO, (const uint8_t *)info, info_length);
@@ -197,7 +231,10 @@ static void obey(void) {
         acknowledge(configure());
         break;
     case FRAME:
-        acknowledge(frame());
+        acknowledge(frame(now_us));
+        break;
+    case FAILSAFE:
+        acknowledge(failsafe(now_us));
         break;
     case BOOTSEL:
         acknowledge(bootsel());
@@ -211,13 +248,13 @@ static void obey(void) {
 }
 
 // False if the message has to wait.
-static bool handle_message(void) {
+static bool handle_message(uint32_t now_us) {
     if (serial_room() < MAX_REPLY)
         return false;
     if (message.fault != DONE)
         acknowledge(message.fault);
     else if (message.header[HEADER_TYPE] == HELLO || !ports_busy())
-        obey();
+        obey(now_us);
     else
         return false;
     return true;
@@ -279,11 +316,13 @@ void link_init(const char *id) {
 }
 
 size_t link_poll(const uint8_t *input, size_t length, uint32_t now_us) {
-    if (message.stage == COMPLETE) {
-        if (handle_message())
-            seek_header();
+    if (message.stage == COMPLETE && handle_message(now_us)) {
+        seek_header();
         return 0;
     }
+    failsafe_poll(now_us); // Even while a message waits for a host that reads no more replies.
+    if (message.stage == COMPLETE)
+        return 0;
     if (now_us - message.last_byte_us > SILENCE_US)
         seek_header();
     size_t taken = 0;

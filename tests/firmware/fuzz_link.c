@@ -1,7 +1,7 @@
 // Runs the link protocol on the host against seeded random input: fuzz_link SEED ROUNDS.
 //
 // The board here aborts if the link breaks a promise of board.h. Each round sends one message, which may
-// be damaged or senseless, and then a good frame, which must show.
+// be damaged or senseless, and then a good frame, which must show. Some rounds then fall silent.
 #include <assert.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -11,8 +11,18 @@
 #include "crc32.h"
 #include "link.h"
 
-enum { CONFIGURE = 2, FRAME = 3, ACK = 0x80, HEADER_SIZE = 8, CRC_SIZE = 4, STATUS_COUNT = 6 };
+enum {
+    CONFIGURE = 2,
+    FRAME = 3,
+    FAILSAFE = 0x11,
+    ACK = 0x80,
+    HEADER_SIZE = 8,
+    CRC_SIZE = 4,
+    STATUS_COUNT = 6
+};
+enum { DARKEN = 1, REPEAT = 2 };
 #define SILENCE_US 51000
+#define RESEND_US 100000
 
 static uint8_t wire[HEADER_SIZE + UINT16_MAX + CRC_SIZE], *const payload = wire + HEADER_SIZE;
 static uint32_t now_us = UINT32_MAX - 1000000; // So that the clock wraps.
@@ -26,6 +36,7 @@ static struct {
 static unsigned busy_polls, sends;
 static uint8_t replies[512];
 static size_t reply_length;
+static bool host_reads = true;
 static unsigned statuses[STATUS_COUNT];
 
 static unsigned below(unsigned limit) {
@@ -57,7 +68,7 @@ void port_send(unsigned port, const uint8_t *data, size_t length) {
 }
 
 size_t serial_room(void) {
-    return sizeof replies - reply_length;
+    return host_reads ? sizeof replies - reply_length : 0;
 }
 
 void serial_write(const uint8_t *data, size_t length) {
@@ -146,11 +157,23 @@ static size_t make_frame(unsigned count) {
     return put_noise(at, total) - payload;
 }
 
+static size_t make_failsafe(unsigned count) {
+    uint8_t *at = put(payload, below(45), 2);
+    while (count--)
+        at = put(put(put(at, rand(), 2), below(9) ? below(20) : UINT16_MAX, 2),
+                 below(9) ? below(20) : UINT16_MAX, 2);
+    return at - payload;
+}
+
 static void send_something_odd(void) {
-    uint8_t type = below(2) ? CONFIGURE + below(2) : below(4) ? below(17) : (unsigned)rand();
-    size_t length = type == CONFIGURE ? make_configure(below(10))
-                    : type == FRAME   ? make_frame(below(10))
-                                      : (size_t)(put_noise(payload, below(3)) - payload);
+    uint8_t type = below(2)   ? CONFIGURE + below(2)
+                   : below(3) ? below(18)
+                   : below(2) ? FAILSAFE
+                              : (unsigned)rand();
+    size_t length = type == CONFIGURE  ? make_configure(below(10))
+                    : type == FRAME    ? make_frame(below(10))
+                    : type == FAILSAFE ? make_failsafe(below(10))
+                                       : (size_t)(put_noise(payload, below(3)) - payload);
     if (length && below(3) == 0) // Wrong, but under a good CRC.
         payload[below(length < 20 ? length : 20)] = (uint8_t)rand();
     if (below(8) == 0)
@@ -169,13 +192,66 @@ static void send_something_odd(void) {
 }
 
 static void send_good_frame(void) {
-    now_us += SILENCE_US;
+    now_us += SILENCE_US + below(2) * 5 * RESEND_US; // An odd FAILSAFE may fire.
     send(seal(CONFIGURE, make_configure(1 + below(PORT_COUNT))));
     size_t bytes = 1 + below(100);
     uint8_t *data = put(put(put(payload, 0, 1), 1, 1), bytes, 2);
     send(seal(FRAME, put_noise(data, bytes) - payload));
     poll(NULL, 0); // The ports stay busy with it while the next message arrives.
     assert(ports[0].data && ports[0].length == bytes && memcmp(ports[0].copy, data, bytes) == 0);
+}
+
+static unsigned get(const uint8_t *at) {
+    return at[0] | at[1] << 8;
+}
+
+// Every 100 ms, each port must send what the protocol's table says, and nothing otherwise.
+static void fall_silent(void) {
+    static uint8_t lit[PORT_COUNT][MAX_PORT_BYTES];
+    size_t lengths[PORT_COUNT];
+    uint8_t settings[2 + 6 * PORT_COUNT] = {0};
+    send(seal(CONFIGURE, make_configure(PORT_COUNT)));
+    settle();
+    unsigned before = statuses[0];
+    send(seal(FRAME, make_frame(below(PORT_COUNT + 1))));
+    poll(NULL, 0);
+    if (statuses[0] == before)
+        return; // It was too long.
+    for (unsigned port = 0; port < PORT_COUNT; port++) {
+        lengths[port] = ports[port].data ? ports[port].length : 0;
+        memcpy(lit[port], ports[port].copy, lengths[port]);
+    }
+    size_t length = make_failsafe(1 + below(PORT_COUNT));
+    memcpy(settings, payload, length);
+    send(seal(FAILSAFE, length));
+    settle();
+
+    host_reads = below(2);
+    send(seal(0x7f, put_noise(payload, 300) - payload)); // It must not touch the frame that is kept.
+    settle();
+    for (unsigned silent_ms = 100; silent_ms <= 500; silent_ms += 100) {
+        now_us += RESEND_US;
+        poll(NULL, 0);
+        for (unsigned port = 0; port < PORT_COUNT; port++) {
+            const uint8_t *rule = settings + 2 + 6 * port;
+            bool dark = rule[0] & DARKEN && silent_ms >= 10 * get(settings);
+            size_t due = dark || rule[0] & REPEAT ? lengths[port] : 0;
+            assert((ports[port].data ? ports[port].length : 0) == due);
+            for (size_t i = 0; i < due; i++) {
+                bool is_pixel = i >= get(rule + 2) && due - i > get(rule + 4);
+                assert(ports[port].copy[i] == (dark && is_pixel ? 0 : lit[port][i]));
+            }
+        }
+        settle();
+    }
+    host_reads = true;
+    settle();
+
+    send(seal(CONFIGURE, make_configure(PORT_COUNT))); // Turns it off.
+    settle();
+    now_us += 5 * RESEND_US;
+    poll(NULL, 0);
+    assert(!ports_busy());
 }
 
 int main(int count, char **arguments) {
@@ -185,6 +261,8 @@ int main(int count, char **arguments) {
     for (int round = atoi(arguments[2]); round > 0; round--) {
         send_something_odd();
         send_good_frame();
+        if (below(8) == 0)
+            fall_silent();
     }
     for (int status = 0; status < STATUS_COUNT; status++)
         printf("%u\n", statuses[status]);

@@ -26,7 +26,7 @@ GP15_CONTROL, GP15_PAD = 0x4001407C, 0x4001C040
 def test_shipped_firmware_boots_with_quiet_pins_and_the_flash_id_as_its_name(board):
     assert board.identity == (0x2E8A, 0x000A, "pixelwire", "pixelwire dongle", FLASH_ID)
     info = json.loads(board.ask(message(HELLO))[8:-4])
-    assert (info["id"], info["extensions"]) == (FLASH_ID, ["bootsel"])
+    assert (info["id"], info["extensions"]) == (FLASH_ID, ["bootsel", "failsafe"])
     assert board.string(4) == f"pixelwire firmware {info['firmware']}"
     assert board.ask(configure(*[CORE_TIMING] * 8)) == ack()
     assert [pin for pin in range(30) if board.pin_edges(pin)] == [LED_PIN]
