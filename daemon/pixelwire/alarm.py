@@ -14,6 +14,7 @@ class Alarm:
     def __init__(self, callback: Callable[[], None]) -> None:
         self._callback = callback
         self._at = math.inf
+        self._loop: asyncio.AbstractEventLoop | None = None
         self._timer: asyncio.TimerHandle | None = None
 
     def ring_by(self, when: float, now: float) -> None:
@@ -21,7 +22,8 @@ class Alarm:
         if when < self._at or (when > self._at and self._at - now < _SOON_S):
             self.cancel()
             if when < math.inf:
-                self._at, self._timer = when, asyncio.get_running_loop().call_at(when, self._ring)
+                self._loop = self._loop or asyncio.get_running_loop()  # Asking for it takes a system call.
+                self._at, self._timer = when, self._loop.call_at(when, self._ring)
 
     def cancel(self) -> None:
         if self._timer:

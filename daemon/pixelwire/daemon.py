@@ -61,7 +61,7 @@ def _start_background(
 ) -> None:
     notifier = Notifier(lambda: "Stopping." if stop.is_set() else status_line(bridge))
     jobs = [start(bridge) for start in background]
-    jobs += [notifier.run(), _reload_on(hangup, bridge, notifier), _release_logs(), _log_addresses()]
+    jobs += [notifier.run(), _reload_on(hangup, bridge, notifier), _release_logs(), _log_addresses(bridge)]
     running = [tasks.create_task(job) for job in jobs]
 
     async def end() -> None:
@@ -91,13 +91,12 @@ async def _release_logs() -> None:
         logs.release_held()
 
 
-async def _log_addresses() -> None:
+async def _log_addresses(bridge: Bridge) -> None:
     """Also when they change: at boot, the daemon is often there before the network."""
     logged = None
     while True:
-        with contextlib.suppress(OSError):  # As when no file can be opened for a while.
-            if (addresses := host.addresses()) != logged:
-                log.info("%s", host.describe_addresses(logged := addresses))
+        if (addresses := host.addresses(bridge.network.interfaces)) != logged:
+            log.info("%s", host.describe_addresses(logged := addresses))
         await asyncio.sleep(_ADDRESSES_S)
 
 

@@ -3,13 +3,14 @@
 import asyncio
 import logging
 import time
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import partial
-from itertools import chain
+from itertools import chain, count
 
 from pixelwire.alarm import Alarm
 from pixelwire.inputs import ddp, interfaces, linux, sacn
 from pixelwire.inputs.batch import Batch
+from pixelwire.inputs.interfaces import Interface
 from pixelwire.inputs.listener import Listener
 from pixelwire.inputs.multicast import MAX_ASKED_GROUPS, Memberships
 from pixelwire.inputs.packets import ARTNET, DDP, SACN
@@ -22,6 +23,7 @@ from pixelwire.universes.router import MAX_SYNC_ADDRESSES, Router
 log = logging.getLogger(__name__)
 
 SCAN_S = 1.0
+_JOIN_EVERY = 4  # Scans. Going through all the groups is most of what a large rig costs at rest.
 SCOUT_S = 15.0
 _NEARBY = 16
 _MAX_NEARBY = 64
@@ -55,6 +57,11 @@ class Network:
     @property
     def problems(self) -> list[str]:
         return [problem for listener in self.listeners.values() for problem in listener.problems]
+
+    @property
+    def interfaces(self) -> Sequence[Interface]:
+        """As of the last scan."""
+        return self._responder.interfaces
 
     def configure(self, settings: tuple[Sacn, Artnet, Ddp], also_join: Collection[int] = ()) -> None:
         """Listens for whatever the router's store maps."""
@@ -96,15 +103,16 @@ class Network:
     async def run(self) -> None:
         async with asyncio.TaskGroup() as tasks:
             tasks.create_task(self._responder.run())
-            while True:
+            for scan in count(1):
                 for problem in self.problems:
                     if problem not in self._reported:
                         log.warning("%s", problem)
                 self._reported = set(self.problems)
                 await asyncio.sleep(SCAN_S)
-                if self._rescan() or self.problems:
+                if has_news := self._rescan() or bool(self.problems):
                     self._open_sockets()
-                self._join_groups()
+                if has_news or scan % _JOIN_EVERY == 0:
+                    self._join_groups()
                 for protocol in self._router.tally.packets:
                     self.listeners[protocol].report_drops()
 

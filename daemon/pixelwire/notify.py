@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 import asyncio_dgram
 
 from pixelwire.bridge import Bridge
-from pixelwire.text import printable
+from pixelwire.text import count, printable
 
 log = logging.getLogger(__name__)
 
@@ -64,7 +64,7 @@ def status_line(bridge: Bridge) -> str:
     workers, router = bridge.workers, bridge.show.router
     connected = sum(worker.connected for worker in workers.values())
     receiving = "receiving" if any(feed.live for feed in router.store.feeds.values()) else "no source"
-    parts = [f"{connected} of {len(workers)} dongles connected, {receiving}."]
+    parts = [f"{connected} of {count(len(workers), 'dongle')} connected, {receiving}."]
     if bridge.reload_error:
         parts.append(f"Not reloaded: {bridge.reload_error.splitlines()[0]}")
     parts += [f'Dongle "{name}": {worker.problem}' for name, worker in workers.items() if worker.problem]

@@ -55,6 +55,15 @@ def test_a_new_address_is_reported_to_the_switch(lan, start_daemon):
     assert "239.255.0.1" in bridge.ip("maddress show dev eth0")
 
 
+def test_a_new_address_is_logged(lan, start_daemon, monkeypatch):
+    bridge = lan.host(BRIDGE)
+    run_with_bug(monkeypatch, "import pixelwire.daemon\npixelwire.daemon._ADDRESSES_S = 0.1")
+    daemon = start_daemon(config(strip()), host=bridge)
+    daemon.wait_for_log(f"This host is at {BRIDGE} (eth0).")
+    bridge.ip("address add 198.51.100.7/24 dev eth0")
+    daemon.wait_for_log(f"This host is at {BRIDGE} (eth0), 198.51.100.7 (eth0).")
+
+
 def test_only_a_group_that_has_been_silent_for_30_s_is_joined_again(lan):
     bridge, changes = lan.host(BRIDGE), []
 

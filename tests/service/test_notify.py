@@ -37,10 +37,10 @@ def test_systemd_hears_the_whole_life_of_the_daemon(start_daemon, dongle, manage
     daemon = start_daemon(text := config(strip(), dongle=[dongle.table]), wait=False, env=environment)
     assert receive(manager)["READY"] == "1"
     daemon.send("sacn", packets.sacn(1, [1, 2, 3]))  # Ready means listening.
-    assert until(manager, "STATUS", "1 of 1 dongles connected, receiving.")["WATCHDOG"] == "1"
+    assert until(manager, "STATUS", "1 of 1 dongle connected, receiving.")["WATCHDOG"] == "1"
     dongle.wait_for([1, 2, 3])
     dongle.unplug()
-    assert 'Dongle "d": ' in until(manager, "STATUS", "0 of 1 dongles connected")["STATUS"]
+    assert 'Dongle "d": ' in until(manager, "STATUS", "0 of 1 dongle connected")["STATUS"]
     for file, is_good in ((config(strip(chip="sk9861")), False), (text, True)):
         daemon.write(file)
         daemon.process.send_signal(signal.SIGHUP)

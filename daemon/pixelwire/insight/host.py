@@ -1,14 +1,17 @@
 """The addresses by which others reach this host."""
 
+from collections.abc import Iterable
+
 from pixelwire.inputs import interfaces
+from pixelwire.inputs.interfaces import Interface
 
 _CONTAINER_BRIDGES = ("docker", "br-", "virbr", "podman")
 
 
-def addresses() -> list[dict[str, str]]:
+def addresses(scanned: Iterable[Interface] | None = None) -> list[dict[str, str]]:
     """IPv4 without loopback. The likeliest come first: a phone is on the wireless network."""
     found = sorted(
-        interfaces.scan(),
+        interfaces.scan() if scanned is None else scanned,
         key=lambda each: (each.name.startswith(_CONTAINER_BRIDGES), not each.name.startswith("wl")),
     )
     return [

@@ -101,6 +101,7 @@ class Worker:
 
     async def run(self) -> None:
         """Until it is cancelled or done. Nothing that goes wrong with one dongle reaches the others."""
+        self._loop = asyncio.get_running_loop()
         try:
             while not self._is_done():
                 began = time.monotonic()
@@ -242,7 +243,7 @@ class Worker:
     async def _rest(self, until: Callable[[], float]) -> None:
         while not self._changed and (now := time.monotonic()) < until():
             self._alarm.ring_by(until(), now)
-            self._sleeper = asyncio.get_running_loop().create_future()
+            self._sleeper = self._loop.create_future()
             await self._sleeper
 
     def _on_change(self) -> None:

@@ -21,9 +21,7 @@ from pixelwire.patch.dongle import VIRTUAL
 from pixelwire.patch.patch import Patch, StripPlan
 from pixelwire.text import first_few, named
 
-Action = Literal[
-    "added", "changed", "removed", "same", "other"
-]  # The last is a strip that is not in the show.
+Action = Literal["added", "changed", "removed", "same", "other"]  # "other" is not in the show.
 
 
 class Outcome(NamedTuple):

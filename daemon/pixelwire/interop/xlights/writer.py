@@ -31,9 +31,8 @@ def write(wiring: Wiring, chip: str | None, notes: Notes) -> str:
         lines += ["#", *textwrap.wrap(note, 110, initial_indent="# ", subsequent_indent="#   ")]
     if wiring.sync_universe:
         lines += ["", "[sacn]", f"sync_universe = {wiring.sync_universe}"]
-    for (
-        dongle
-    ) in rig.new_dongles:  # Those without strips too, since a later import counts ports through them.
+    # Those without strips too, since a later import counts ports through them.
+    for dongle in rig.new_dongles:
         lines += ["", "[[dongle]]", f'name = "{dongle}"']
         lines += ['device = "virtual"   # `pixelwire devices` lists the real ones.']
     for strip, table in zip(strips, tables, strict=True):
