@@ -97,7 +97,7 @@ async def test_a_refused_buffer_names_the_sysctl(monkeypatch, caplog):
 async def test_what_the_kernel_drops_is_counted_and_logged_once(caplog):
     received = []
     settings = Sacn(bind=["127.0.0.1"], port=free_port(), multicast=False)
-    listener = Listener("sacn", received.extend)
+    listener = Listener("sacn", lambda batch: received.extend(batch.sequences))
     listener.update(settings, interfaces.scan(), burst=1)
     with socket.socket(type=socket.SOCK_DGRAM) as sock:
         for _ in range(3000):
@@ -114,7 +114,7 @@ async def test_what_the_kernel_drops_is_counted_and_logged_once(caplog):
 async def test_a_whole_burst_fits_in_the_buffer():
     received = []
     settings = Sacn(bind=["127.0.0.1"], port=free_port(), multicast=False)
-    listener = Listener("sacn", received.extend)
+    listener = Listener("sacn", lambda batch: received.extend(batch.sequences))
     listener.update(settings, interfaces.scan(), burst=256)
     with socket.socket(type=socket.SOCK_DGRAM) as sock:
         for universe in range(1, 257):  # The loop cannot read until this is over.
