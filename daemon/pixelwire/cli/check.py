@@ -35,7 +35,7 @@ def check(
     drivers = [DRIVERS[each.protocol](each, patch.strips_on(each.name)) for each in patch.dongles]
     headings = ["Strip", "Dongle", "Port", "Chip", "Order", "Pixels", "Input", "Gain"]
     print(format_table((*headings, "Highest rate", "Worst case"), _strips(drivers)), end="\n\n")
-    headings = ["Dongle", "Protocol", "Device", "Firmware and link", "Highest rate"]
+    headings = ["Dongle", "Protocol", "Device", "Firmware and link", "Highest rate", "Failsafe"]
     print(format_table(headings, _dongles(drivers)), end="\n\n")
     if patch.supplies:
         print(format_table(("Supply", "Budget", "Dark", "Worst case", "", ""), _supplies(patch)), end="\n\n")
@@ -97,7 +97,9 @@ def _dongles(drivers: "list[Driver]") -> Rows:
 
     for driver in drivers:
         dongle, rate = driver.dongle, _fps(driver.frame_s()) if driver.strips else "-"
-        yield dongle.name, PROTOCOL_TITLES[dongle.protocol], dongle.device, driver.firmware_and_link, rate
+        failsafe = f"dark after {driver.failsafe_s:g} s" if driver.failsafe_s else "-"
+        title = PROTOCOL_TITLES[dongle.protocol]
+        yield dongle.name, title, dongle.device, driver.firmware_and_link, rate, failsafe
 
 
 def _supplies(patch: "Patch") -> Rows:

@@ -34,6 +34,7 @@ def status(config: ConfigOption = None, url: UrlOption = None, as_json: JsonOpti
         print("\nNo source is sending.")
     _table(("Strip", "Dongle", "Port", "State"), _strips(state))
     _table(("Dongle", "Device", "State", "Rate", "Frames", "Skipped", "Errors"), _dongles(state))
+    _table(("Dongle", "Board"), _boards(state))
     _table(("Supply", "Drawn", "Asked", "Budget", "Output", "Reserved"), _supplies(state))
     if remarks := "\n".join(_remarks(state)):
         print("", *map(printable, remarks.split("\n")), "", "`pixelwire explain STRIP` says more.", sep="\n")
@@ -73,6 +74,8 @@ def _remarks(state: Any) -> Iterator[str]:
     for each in state["dongles"]:
         if each["problem"] and each["name"] not in in_use:
             yield f'warning: Dongle "{each["name"]}": {each["problem"]}'
+        if each.get("note"):
+            yield f'note: Dongle "{each["name"]}": {each["note"]}'
     for supply in state["supplies"]:
         yield from (f"note: {sentence}" for sentence in supply.get("assumed", ()))
 
@@ -93,6 +96,12 @@ def _dongles(state: Any) -> Rows:
         link = "lights nothing" if each["device"] == "virtual" else link
         counts = (each["frames"], each["skipped"], each["errors"])
         yield each["name"], each["device"], link, f"{each['fps']:.1f} fps", *counts
+
+
+def _boards(state: Any) -> Rows:
+    from pixelwire.insight.boards import board_in_words
+
+    return ((each["name"], board_in_words(each["board"])) for each in state["dongles"] if each.get("board"))
 
 
 def _supplies(state: Any) -> Rows:

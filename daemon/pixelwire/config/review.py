@@ -89,6 +89,8 @@ def notes(patch: Patch) -> Iterator[str]:
     for dongle in patch.dongles:
         if not patch.strips_on(dongle.name):
             yield f'dongle "{dongle.name}" has no strips.'
+        if note := DRIVERS[dongle.protocol](dongle, patch.strips_on(dongle.name)).note:
+            yield f'dongle "{dongle.name}": {note}'
     for strip in patch.strips:
         if any(run.address.universe == 0 for run in strip.runs):
             yield f'strip "{strip.name}": universe 0 exists in Art-Net only.'

@@ -1,12 +1,14 @@
 """Learns about dongles that are running, and sends one to its boot loader."""
 
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from serial.tools import list_ports
 
 from pixelwire.errors import Failure
+from pixelwire.firmware.boards import Board, from_info
 from pixelwire.outputs import ports
 from pixelwire.outputs.driver import LinkFault
 from pixelwire.outputs.drivers.pixelwire import Conversation, Pixelwire, has_extension
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
 
 _BOOTSEL_TYPE = 0x10
 _BOOTSEL_EXTENSION = "bootsel"
+_FIXED_PINS_VERSION = "0.1.0"
 _INTERFACE_PREFIX = "pixelwire firmware "
 
 
@@ -28,6 +31,22 @@ def versions() -> dict[str, str]:
         for port in list_ports.comports()
         if port.interface and port.interface.startswith(_INTERFACE_PREFIX)
     }
+
+
+def usb_infos() -> dict[str, dict[str, Any]]:
+    """For the same ports, as much of INFO as USB tells. Only Linux passes on the board."""
+    infos: dict[str, dict[str, Any]] = {port: {"firmware": version} for port, version in versions().items()}
+    for port in list_ports.comports():
+        if port.device in infos and (folder := getattr(port, "usb_device_path", None)):
+            with suppress(OSError, ValueError):
+                name, *pins = Path(folder, "configuration").read_text("ascii").replace(",", " ").split()
+                infos[port.device] |= {"board": name, "pins": [int(pin) for pin in pins]}
+    return infos
+
+
+def board_in(info: dict[str, Any]) -> Board | None:
+    """None for a dongle that does not say, such as the virtual one."""
+    return from_info(info) if "board" in info or info.get("firmware") == _FIXED_PINS_VERSION else None
 
 
 def dongle_at(device: str) -> Dongle:

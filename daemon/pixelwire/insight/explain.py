@@ -5,12 +5,15 @@ from collections.abc import Iterable, Iterator
 from pixelwire.bridge import Bridge
 from pixelwire.chips.chip import COLOURS, colours_in
 from pixelwire.inputs.packets import TITLES
+from pixelwire.insight.boards import describe_board, pin_of
 from pixelwire.insight.findings.diagnosis import Diagnosis
 from pixelwire.insight.findings.finding import Finding
 from pixelwire.insight.pixel import Pixel, find_pixel
 from pixelwire.insight.status import Json, describe_source
+from pixelwire.outputs.driver import Driver
 from pixelwire.patch.assumed import assumed_current
 from pixelwire.patch.props import Prop, find_props
+from pixelwire.patch.strips import Strip
 from pixelwire.render.colour import Shader
 from pixelwire.render.look import Look
 from pixelwire.render.model import light_strip
@@ -67,8 +70,9 @@ def _trace(bridge: Bridge, look: Look, strip: StripLook, number: int, now: float
         steps.append(("Wire", text))
     if pixel.run.name:
         steps.append(("Prop", f'"{pixel.run.name}", on strip "{name}"'))
-    device = f" ({worker.driver.dongle.device})" if worker else ""
-    steps.append(("Port", f'{table.port} of dongle "{table.dongle}"{device}'))
+    if worker and worker.connected:
+        steps += _failsafe(worker.driver, table)
+    steps.append(("Port", _port(worker.driver if worker else None, table)))
     return {
         "strip": name,
         "pixel": number,
@@ -77,6 +81,25 @@ def _trace(bridge: Bridge, look: Look, strip: StripLook, number: int, now: float
         "wire": own.hex(),
         "steps": [{"stage": stage, "text": text} for stage, text in steps],
     }
+
+
+def _failsafe(driver: Driver, table: Strip) -> Steps:
+    if table.on_exit != "blackout":
+        return
+    if driver.failsafe_s:
+        yield "Failsafe", f"the dongle darkens it after {driver.failsafe_s:g} s without a frame"
+    elif driver.note:
+        yield "Failsafe", f'none on dongle "{table.dongle}": {driver.note}'
+
+
+def _port(driver: Driver | None, table: Strip) -> str:
+    text = f'{table.port} of dongle "{table.dongle}"'
+    if driver:
+        text += f" ({driver.dongle.device})"
+        board = describe_board(driver.whole_info)
+        if board and (pin := pin_of(board, table.port)):
+            text += f", pin {pin} of its {board['title']}"
+    return text
 
 
 def _input(router: Router, pixel: Pixel, now: float) -> Steps:

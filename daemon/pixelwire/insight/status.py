@@ -4,6 +4,7 @@ from collections import Counter
 from typing import TYPE_CHECKING, Any
 
 from pixelwire.inputs.packets import DDP
+from pixelwire.insight.boards import describe_board
 from pixelwire.network import Network
 from pixelwire.patch.assumed import assumptions
 from pixelwire.patch.dongle import VIRTUAL
@@ -139,12 +140,20 @@ def dongles(bridge: "Bridge") -> list[Json]:
             "connected": worker.connected,
             "problem": worker.problem,
             "info": worker.driver.info,
+            "board": describe_board(worker.driver.whole_info),
+            "failsafe_s": worker.driver.failsafe_s,
+            "note": worker.driver.note,
             "frames": worker.frames,
             "skipped": worker.look.skipped,
             "errors": worker.errors,
         }
         for name, worker in bridge.workers.items()
     ]
+
+
+def boards(bridge: "Bridge") -> dict[str, Json]:
+    """By dongle, for those that have said which they are."""
+    return {each["name"]: each["board"] for each in dongles(bridge) if each["board"]}
 
 
 def supplies(show: Show) -> list[Json]:

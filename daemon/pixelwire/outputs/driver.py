@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from pixelwire.chips.chip import WireBytes
 from pixelwire.patch.dongle import VIRTUAL, Abilities, Dongle
@@ -30,6 +30,7 @@ class Driver(ABC):
         self.tests: Sequence[StripPlan] = ()  # Patterns that stand in for strips, perhaps with other chips.
         self.baud = dongle.baud or self.default_baud
         self.info: dict[str, str] = {}  # What the dongle says of itself: "id", "firmware".
+        self.whole_info: dict[str, Any] = {}  # Unchecked, and only from a dongle of our own protocol.
 
     def refusals(self, strip: StripPlan) -> Iterator[tuple[str, str]]:
         """The key and the message for each reason why this dongle cannot drive the strip."""

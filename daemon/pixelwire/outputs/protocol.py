@@ -14,6 +14,7 @@ PORTS = 8
 MAX_PORT_BYTES = 6200
 SILENCE_S = 0.05  # After this, a dongle drops a partial message.
 FAILSAFE_EXTENSION = "failsafe"
+DAMAGED_BOARD = "damaged"  # In INFO, if the firmware cannot read which pins are its ports.
 REPEAT_S = 0.1  # Between the frames that a dongle's failsafe sends.
 
 _FIELDS = struct.Struct("<2sBBH")  # Magic, type, sequence, length.

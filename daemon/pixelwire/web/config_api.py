@@ -10,6 +10,7 @@ from aiohttp import hdrs, web
 from pixelwire.bridge import Bridge
 from pixelwire.config.edit.changes import EditRequest
 from pixelwire.errors import BadInput
+from pixelwire.insight import status
 from pixelwire.patch.fields import MAX_FILE_BYTES
 from pixelwire.web.requests import import_late, read_body
 
@@ -33,7 +34,8 @@ class ConfigApi:
     async def _config(self, request: web.Request) -> web.Response:
         editing = await import_late("config.edit.editing")
         async with self.editing:
-            return web.json_response(await asyncio.to_thread(editing.describe, self._bridge.patch))
+            described = await asyncio.to_thread(editing.describe, self._bridge.patch)
+        return web.json_response(described | {"boards": status.boards(self._bridge)})
 
     async def _edit(self, request: web.Request) -> web.Response:
         asked, editing = await read_body(request, EditRequest), await import_late("config.edit.editing")

@@ -12,11 +12,15 @@ from pixelwire.outputs.driver import Driver, LinkFault
 from pixelwire.outputs.protocol import Failsafe, PortFailsafe, Status, Type
 from pixelwire.patch.dongle import MAX_FAILSAFE_S, Abilities, Dongle
 from pixelwire.patch.patch import StripPlan
-from pixelwire.text import printable
+from pixelwire.text import count, printable
 
 if TYPE_CHECKING:
     from pixelwire.outputs.line import Line
 
+PINS_UNKNOWN = (
+    "its firmware does not know which pins to drive. "
+    "Flash it again with `pixelwire firmware --flash --board NAME`."
+)
 _MAX_REPLY_BYTES = 1024
 _USB_BYTES_PER_S = 1_000_000  # About the best that full-speed USB does.
 _FRAMES_TO_ACK = 2  # The rest of this one on the link, and the last one on the wire.
@@ -138,14 +142,23 @@ class Pixelwire(Driver):
         # Half the time-out, so that a dongle that was not listening is still back within a whole one.
         info = await self._talk.hello(line, self.dongle.timeout_s / 2)
         self.info = {key: printable(str(info.get(key, "")))[:64] for key in ("id", "firmware")}
+        self.whole_info = info
+        if info.get("board") == protocol.DAMAGED_BOARD:
+            raise LinkFault(PINS_UNKNOWN)
         for key in ("ports", "max_port_bytes"):
             if not isinstance(info.get(key), int):
                 raise LinkFault(f"the dongle's INFO does not give its {key}")
         self._abilities = Abilities(info["ports"], info["max_port_bytes"])
         for strip in self.strips:
-            for key, needed in (("ports", strip.table.port), ("max_port_bytes", strip.wire_bytes)):
-                if (has := info[key]) < needed:
-                    raise LinkFault(f'strip "{strip.name}" needs {key} = {needed}, and the dongle has {has}')
+            if (has := info["ports"]) < strip.table.port:
+                raise LinkFault(
+                    f'strip "{strip.name}" is on port {strip.table.port}, and the dongle has '
+                    f"{count(has, 'port')}. Move the strip, or remove it"
+                )
+            if (has := info["max_port_bytes"]) < (needed := strip.wire_bytes):
+                raise LinkFault(
+                    f'strip "{strip.name}" needs max_port_bytes = {needed}, and the dongle has {has}'
+                )
         self._has_failsafe = has_extension(info, protocol.FAILSAFE_EXTENSION)
         await self._tell(line, Type.CONFIGURE, protocol.pack_timings(self._timings()))
         if self._has_failsafe and (failsafe := self._failsafe()):  # CONFIGURE has turned it off.

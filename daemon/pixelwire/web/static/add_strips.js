@@ -1,6 +1,6 @@
 // The dialog that adds many strips, on the free ports and at addresses that follow on.
 
-import { freePorts, nameOf } from "./addresses.js";
+import { freePorts, portTitle, nameOf } from "./addresses.js";
 import { addressesField } from "./addresses_field.js";
 import { el, fill } from "./dom.js";
 import { openEditForm } from "./edit_form.js";
@@ -40,7 +40,7 @@ export function openAddStrips(dongle) {
         .slice(0, Math.max(Number(shared.text("how_many")) || 0, 0))
         .map(({ dongle, port }, index) => {
           made[index] ??= newRow(config, names.next().value, index);
-          fill(made[index].place, `${dongle}, ${port}`);
+          fill(made[index].place, `${dongle}, ${portTitle(config, dongle, port)}`);
           made[index].control("pixels").placeholder = shared.text("pixels");
           return made[index];
         });

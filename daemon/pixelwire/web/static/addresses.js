@@ -30,16 +30,38 @@ const stripsOf = (matrix) => [matrix.strips ?? []].flat();
 
 export const matrixOf = (config, name) => config.matrix.find((matrix) => stripsOf(matrix).includes(name));
 
+/** Only of a dongle that has said which it is. */
+export const boardOf = (config, dongle) =>
+  Object.hasOwn(config.boards, dongle) ? config.boards[dongle] : undefined;
+
+/** The numbers of its board's ports, or else of those that its protocol allows. */
+export function portsOf(config, dongle) {
+  const { protocol = "pixelwire" } = config.dongle.find((table) => nameOf(table) === dongle) ?? {};
+  const length = boardOf(config, dongle)?.pins.length ?? config.ports[String(protocol).toLowerCase()] ?? 0;
+  return Array.from({ length }, (_, index) => index + 1);
+}
+
+/** As in: 1 (GP16). */
+export function portTitle(config, dongle, port) {
+  const board = boardOf(config, dongle);
+  return board ? `${port} (${board.pins[port - 1] ?? "not on this board"})` : String(port);
+}
+
+/** A form's choices for the port of `dongle()`. In a rig with no known board, ports are typed. */
+export function portChoices(config, dongle) {
+  if (!Object.keys(config.boards).length) return {};
+  return { port: () => portsOf(config, dongle()), portTitle: (port) => portTitle(config, dongle(), port) };
+}
+
 /** Those of this dongle, and then those of the dongles after it. */
 export function freePorts(config, first) {
   const at = Math.max(config.dongle.map(nameOf).indexOf(first), 0);
   return [...config.dongle.slice(at), ...config.dongle.slice(0, at)].flatMap((table) => {
     const dongle = nameOf(table);
     const taken = config.strip.filter((strip) => strip.dongle === dongle).map((strip) => strip.port ?? 1);
-    const length = config.ports[String(table.protocol ?? "pixelwire").toLowerCase()] ?? 0;
-    return Array.from({ length }, (_, index) => ({ dongle, port: index + 1 })).filter(
-      ({ port }) => !taken.includes(port),
-    );
+    return portsOf(config, dongle)
+      .filter((port) => !taken.includes(port))
+      .map((port) => ({ dongle, port }));
   });
 }
 

@@ -1,6 +1,6 @@
 // The dialog that changes many strips at once.
 
-import { ADDRESS_KEYS, addressOf, matrixOf, nameOf } from "./addresses.js";
+import { ADDRESS_KEYS, addressOf, matrixOf, nameOf, portChoices } from "./addresses.js";
 import { addressesField } from "./addresses_field.js";
 import { difference, findTable } from "./config.js";
 import { openEditForm } from "./edit_form.js";
@@ -22,9 +22,11 @@ export function openEditStrips(names) {
     const shared = formFields(config, "strip", alike, schema);
     const isPlaced = (name) => !matrixOf(config, name);
     const addresses = addressesField(config, addressOf(config.addresses[names.find(isPlaced)]));
-    const rows = strips.map((strip) =>
-      fieldRow(config.schemas.strip, COLUMNS, { port: 1, ...strip }, { subject: nameOf(strip) }),
-    );
+    const rows = strips.map((strip) => {
+      const dongle = () => (shared.text("dongle") === MIXED ? strip.dongle : shared.text("dongle"));
+      const options = { subject: nameOf(strip), choices: portChoices(config, dongle), edits: shared.element };
+      return fieldRow(config.schemas.strip, COLUMNS, { port: 1, ...strip }, options);
+    });
     const table = rowsTable(null, COLUMNS);
     table.append(...rows.map((row) => row.element));
     shared.element.addEventListener("focusin", ({ target }) => target.value === MIXED && target.select?.());

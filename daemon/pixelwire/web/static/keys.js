@@ -1,5 +1,7 @@
 // How the forms present the configuration's keys. A key that is not named here still appears, under "More".
 
+import { portChoices } from "./addresses.js";
+
 export const MAIN_KEYS = [
   ...[
     "how_many",
@@ -103,6 +105,7 @@ export const HINTS = {
   senders: "Addresses or networks. Empty is all",
   baud: "Empty is the protocol's own",
   timeout_s: "How long to wait for the dongle",
+  failsafe_s: "Strips go dark this long after a crash, unless set to hold. 0 is never",
 };
 
 export const INPUTS = ["sacn", "artnet", "ddp"];
@@ -133,6 +136,7 @@ const TITLES = {
   loss_delay_s: "Hold first (s)",
   fade_s: "Fade (s)",
   timeout_s: "Timeout (s)",
+  failsafe_s: "Failsafe (s)",
   baud: "Baud rate",
   dtr_rts: "DTR and RTS",
   bind: "Listen on",
@@ -208,6 +212,7 @@ export function choicesFor(kind, config, current) {
     [..."RGBWC"].filter((colour) => (chip()?.[1].order ?? "RGB").includes(colour)).join("");
   return {
     dongle: names(config.dongle),
+    ...portChoices(config, () => current("dongle")),
     supply: names(config.supply),
     chip: Object.keys(config.chips),
     order: () => orders(colours()),

@@ -1,5 +1,6 @@
 // What leaves: each dongle's link and frames, and each supply's current against its budget.
 
+import { boardHint } from "./board.js";
 import { button, el, update } from "./dom.js";
 import { openEditor } from "./editor.js";
 import { reserveNotice } from "./reserve.js";
@@ -32,13 +33,16 @@ function dongleCard(dongle) {
     dongle.device,
     `speaks ${dongle.protocol_title}`,
     dongle.info.firmware && `firmware ${dongle.info.firmware}`,
+    dongle.connected && dongle.failsafe_s && `fails dark after ${dongle.failsafe_s} s`,
   ];
   return card(
     "dongle",
     dongle.name,
     dongle.connected ? badge("Connected", "good") : badge("Absent", "fault"),
     hint(details.filter(Boolean).join(" · ")),
+    boardHint(dongle.board),
     frameFigures(dongle),
+    dongle.note && hint(prose(`Note: ${dongle.note}`)),
     el("p", { class: "cause" }, prose(dongle.problem)),
   );
 }

@@ -1,6 +1,6 @@
 // The strips, port by port and dongle by dongle. Several can be ticked, to change or remove them together.
 
-import { matrixOf, nameOf } from "./addresses.js";
+import { boardOf, matrixOf, nameOf } from "./addresses.js";
 import { previewAndApply } from "./changes_dialog.js";
 import { button, el, fill } from "./dom.js";
 import { openEditStrips } from "./edit_strips.js";
@@ -85,6 +85,7 @@ function tickableTable(config, shown) {
 function group(config, strips, tick, isOpen) {
   const [{ dongle }, names] = [strips[0], strips.map(nameOf)];
   const universe = config.addresses[names[0]]?.universe;
+  const board = boardOf(config, dongle);
   const heading = (text) => el("th", { scope: "col" }, text);
   const details = el(
     "details",
@@ -98,6 +99,7 @@ function group(config, strips, tick, isOpen) {
         { class: "hint" },
         count(names.length, "strip"),
         universe != null && ` from universe ${universe}`,
+        board && ` · ${board.title}`,
       ),
       names.some((name) => config.addresses[name]?.overlaps) && badge("Overlap", "warning"),
     ),
@@ -127,12 +129,17 @@ function stripRow(config, strip, tick) {
     "aria-label": `Edit strip ${name}`,
   });
   const start = [startOf(running, matrixOf(config, name)), running.overlaps && badge("Overlap", "warning")];
-  const cells = [tick(`Strip ${name}`, [name]), strip.port ?? 1, link, running.pixels, start];
+  const cells = [tick(`Strip ${name}`, [name]), portOf(config, strip), link, running.pixels, start];
   return el(
     "tr",
     {},
     cells.map((cell) => el("td", {}, cell)),
   );
+}
+
+function portOf(config, { dongle, port = 1 }) {
+  const pins = boardOf(config, dongle)?.pins;
+  return [port, pins && (pins[port - 1] ? hint(pins[port - 1]) : badge("No such port", "fault"))];
 }
 
 function startOf({ universe, channel, ddp_offset }, matrix) {

@@ -31,12 +31,13 @@ export function rowsTable(firstHeading, keys, lastHeading) {
 }
 
 /** A field as in fields.js. Its errors, and whatever is added to `below`, take a line of their own. */
-export function fieldRow(schema, keys, values, { subject, first, last }) {
+export function fieldRow(schema, keys, values, { subject, first, last, choices = {}, edits }) {
   const fields = new Map(
     keys.map((key) => {
       const property = schema.properties[key];
       const context = {
-        choices: {},
+        choices,
+        edits,
         isRequired: schema.required?.includes(key),
         label: `${keyTitle(key)} of ${subject}`,
       };

@@ -1,6 +1,7 @@
 // The first step: which of the ports that are plugged in is a dongle, and what it runs.
 
 import { ask } from "./api.js";
+import { boardHint } from "./board.js";
 import { saveChange } from "./config.js";
 import { button, el, fill, update } from "./dom.js";
 import { openEditor } from "./editor.js";
@@ -31,6 +32,7 @@ export function dongleStep({ config, attempt, next }) {
         button("Use it", use, { class: port.is_usb && "primary" }),
       ),
       hint(port.path, port.firmware && ` · firmware ${port.firmware}`),
+      boardHint(port.board),
       config.dongle.length > 1 && virtual && hint(`It will drive the strips of ${virtual.name}.`),
     );
   }
@@ -56,7 +58,7 @@ export function dongleStep({ config, attempt, next }) {
   return { content: [used, free, onward], show };
 }
 
-function dongleCard({ name, device, connected, problem }) {
+function dongleCard({ name, device, connected, problem, board }) {
   const state = connected ? badge("Connected", "good") : badge("Not connected", "warning");
   const edit = () => openEditor("dongle", name);
   return el(
@@ -64,6 +66,7 @@ function dongleCard({ name, device, connected, problem }) {
     { class: "card", "aria-label": name },
     el("div", { class: "row heading" }, el("h3", {}, name), state),
     hint(device),
+    boardHint(board),
     !connected && el("p", { class: "cause" }, prose(problem)),
     row(button("Change its settings", edit)),
   );

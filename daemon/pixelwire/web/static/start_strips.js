@@ -1,6 +1,7 @@
 // The second step: a name, a chip and a length for each port in use.
 
 import { openAddStrips } from "./add_strips.js";
+import { portTitle, portsOf } from "./addresses.js";
 import { saveEdit } from "./config.js";
 import { button, el } from "./dom.js";
 import { openImport } from "./import_dialog.js";
@@ -23,20 +24,19 @@ export function stripsStep(step) {
 
 function firstStrips({ config, attempt, next }) {
   const [first] = config.strip;
-  const { protocol = "pixelwire" } = config.dongle.find(({ name }) => name === first.dongle) ?? {};
   const rows = [];
   const list = el("div", { class: "stack" });
   const more = button("Another strip", () => add({ ...rows.at(-1).read(), name: "" }));
   const fewer = button("Remove the last", () => (rows.pop().element.remove(), showButtons()));
 
   function add(strip) {
-    rows.push(stripRow(config, { ...strip, port: (first.port ?? 1) + rows.length }));
+    rows.push(stripRow(config, { ...strip, dongle: first.dongle, port: (first.port ?? 1) + rows.length }));
     list.append(rows.at(-1).element);
     showButtons();
   }
 
   function showButtons() {
-    more.hidden = rows.at(-1).read().port >= config.ports[protocol];
+    more.hidden = rows.at(-1).read().port >= portsOf(config, first.dongle).length;
     fewer.hidden = rows.length === 1;
   }
 
@@ -75,7 +75,7 @@ function stripRow(config, strip) {
     element: el(
       "fieldset",
       {},
-      el("legend", {}, `Port ${strip.port}`),
+      el("legend", {}, `Port ${portTitle(config, strip.dongle, strip.port)}`),
       labelled("Name", name),
       labelled("Chip", chip),
       labelled("Pixels", pixels),

@@ -18,7 +18,7 @@ const OTHER = "\n"; // No value has a line end.
 const NEEDED = "This is needed.";
 let serial = 0;
 
-/** A choice may be a function, which is asked again after each change in the form. */
+/** A choice may be a function, which is asked again after each change in the form. `choices.KEYTitle` names them. */
 export function valueField(key, schema, value, { kind, choices, edits, isRequired, label }) {
   const id = `field-${++serial}`;
   const written = (each) => (FRACTION_KEYS.includes(key) ? choiceName(key, each) : each);
@@ -40,15 +40,16 @@ export function valueField(key, schema, value, { kind, choices, edits, isRequire
 
   function offer(chosen) {
     const listed = typeof options === "function" ? options() : options;
+    const title = choices[`${key}Title`] ?? ((each) => choiceName(key, each));
     const byDefault = schema.default;
     const unset =
       byDefault == null
         ? isRequired
           ? "Choose…"
           : (UNSET_NAMES[key] ?? "not set")
-        : `${choiceName(key, byDefault)} (default)`;
+        : `${title(byDefault)} (default)`;
     const values = new Set([...listed.map(String), chosen].filter(Boolean)); // The file may spell it its own way.
-    const name = (each) => choiceName(key, listed.find((option) => String(option) === each) ?? each);
+    const name = (each) => title(listed.find((option) => String(option) === each) ?? each);
     fill(
       control,
       el("option", { value: "" }, unset),
