@@ -95,6 +95,9 @@ class _Replies:
     async def write(self, frame):
         pass
 
+    def take(self, expected):
+        return False
+
     async def usb_id(self):
         return None
 
@@ -136,7 +139,8 @@ def messages(data):
     board, now = Board(), 0.0
     for how, part in _steps(data):
         now += _WAITS_S[how >> 5]
-        board.receive(link.message(how >> 1 & 3, part[:65535]) if how & 1 else part, now)
+        board.advance(now)
+        board.receive(link.message(how >> 1 & 3 | how & 0x10, part[:65535]) if how & 1 else part, now)
     while board.deadline < math.inf:
         board.advance(now := now + 1)
     assert board.receive(link.message(link.HELLO), now + 1)[2] == link.INFO
@@ -166,6 +170,11 @@ SEEDS = {
         _script((0, link.configure(link.CORE_TIMING)), (0, link.frame(b"abc")), (0, link.frame(b"def"))),
         _script((0, link.configure(link.CORE_TIMING)), (0, link.frame(b"abc") * 24)),
         _script((5, link.configure(link.CORE_TIMING)[8:-4]), (7, link.frame(b"abc")[8:-4])),
+        _script(
+            (0, link.configure(link.CORE_TIMING) + link.frame(b"abc")),
+            (0x13, link.failsafe(0, (link.DARKEN, 1, 1))[8:-4]),
+            (0xE0, b""),
+        ),
     ],
 }
 SEEDS[parsers] = [packet for seed in SEEDS[network] for _, packet in _steps(seed)]

@@ -97,7 +97,7 @@ def _dongles(drivers: "list[Driver]") -> Rows:
 
     for driver in drivers:
         dongle, rate = driver.dongle, _fps(driver.frame_s()) if driver.strips else "-"
-        failsafe = f"dark after {driver.failsafe_s:g} s" if driver.failsafe_s else "-"
+        failsafe = f"dark after {driver.failsafe_s:g} s" if driver.failsafe_s else ""
         title = PROTOCOL_TITLES[dongle.protocol]
         yield dongle.name, title, dongle.device, driver.firmware_and_link, rate, failsafe
 

@@ -180,6 +180,8 @@ class Pixelwire(Driver):
         self._talk.ask(line, Type.FRAME, self.dongle.timeout_s, protocol.pack_frame(ports))
 
     async def wait_until_ready(self, line: "Line") -> bool:
+        if self._talk.is_done(line):  # The usual case, which needs no decoding.
+            return True
         written_at = await line.written(self.dongle.timeout_s)
         # If this host was held up in mid-frame, as by a long reload, the dongle may have given up on it.
         if line.longest_pause_s >= protocol.SILENCE_S:

@@ -128,18 +128,19 @@ function stripRow(config, strip, tick) {
     class: "link",
     "aria-label": `Edit strip ${name}`,
   });
-  const start = [startOf(running, matrixOf(config, name)), running.overlaps && badge("Overlap", "warning")];
-  const cells = [tick(`Strip ${name}`, [name]), portOf(config, strip), link, running.pixels, start];
+  const [port, board] = [strip.port ?? 1, boardOf(config, strip.dongle)];
+  const pin = board?.pins[port - 1];
+  const start = [
+    startOf(running, matrixOf(config, name)),
+    running.overlaps && badge("Overlap", "warning"),
+    board && !pin && badge("No pin", "fault"),
+  ];
+  const cells = [tick(`Strip ${name}`, [name]), [port, pin && hint(pin)], link, running.pixels, start];
   return el(
     "tr",
     {},
     cells.map((cell) => el("td", {}, cell)),
   );
-}
-
-function portOf(config, { dongle, port = 1 }) {
-  const pins = boardOf(config, dongle)?.pins;
-  return [port, pins && (pins[port - 1] ? hint(pins[port - 1]) : badge("No such port", "fault"))];
 }
 
 function startOf({ universe, channel, ddp_offset }, matrix) {
