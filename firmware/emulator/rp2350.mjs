@@ -14,7 +14,7 @@ const [SYSCFG, CLOCKS, PLL_SYS, PLL_USB, TICKS] = [
 ];
 const OTP_WITH_ECC = [0x40130000, 0x40138000];
 const [CRYSTAL_HZ, RING_HZ] = [12e6, 11e6];
-const [REF_FROM_AUX, REF_FROM_CRYSTAL, SYS_FROM_AUX] = [1, 2, 1];
+const [REF_FROM_AUX, REF_FROM_CRYSTAL, SYS_FROM_AUX, SYS_FROM_RING] = [1, 2, 1, 0x41];
 const [PAD_AT_RESET, PAD_ISOLATED] = [0x116, 1 << 8];
 const PULL_DOWNS = 1 << 15;
 const [PIO_FDEBUG, TX_STALLED] = [8, 1 << 24];
@@ -83,6 +83,7 @@ function addClocks(chip) {
   chip.xoscFreq = CRYSTAL_HZ;
 
   const clocks = (chip.clocks = chip.findPeripheral(CLOCKS));
+  clocks.sysCtrl = SYS_FROM_RING; // Unlike the RP2040, it starts on its auxiliary source.
   addRegisters(clocks, {
     refDiv: [0x34, MAP.undivided],
     sysDiv: [0x40, MAP.undivided],
