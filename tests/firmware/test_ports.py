@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import pytest
 
-from support.link import CORE_TIMING, MAX_PORT_BYTES, ack, configure, frame
+from support.link import CORE_TIMING, DARKEN, MAX_PORT_BYTES, ack, configure, failsafe, frame
 from support.waveform import DATASHEETS, bursts, shown, violations
 
 RANDOM = random.Random(2040).randbytes(8 * MAX_PORT_BYTES)
@@ -100,6 +100,23 @@ def test_configure_waits_for_the_frame_on_the_wire_and_moves_no_pin(board):
     assert (burst.data(), set(burst.periods_ns)) == (RANDOM[:300], {1208})
     board.run(1)
     assert board.ports_that_moved() == []
+
+
+def test_failsafe_darkens_all_ports_together_even_if_the_host_restarts(board):
+    data = [RANDOM[1000 * port :][:1000] for port in range(8)]
+    assert board.ask(configure(*[CORE_TIMING] * 7, INVERTED)) == board.ask(frame(*data)) == ack()
+    assert board.ask(failsafe(100, *[(DARKEN, port, 2) for port in range(8)])) == ack()
+    armed_ns = board.state["ns"]
+    board.connect().run(80)
+    edges = [board.edges(port + 1) for port in range(8)]
+    del edges[7][0]  # The inverted port's rise to its rest.
+    starts_ns = []
+    for port, sent in enumerate(data):
+        lit, dark = bursts(edges[port])
+        assert (lit.data(), dark.data()) == (sent, sent[:port] + bytes(998 - port) + sent[-2:])
+        starts_ns.append(dark.start_ns)
+    assert min(starts_ns) - armed_ns == pytest.approx(100e6, abs=1e6)
+    assert max(starts_ns) - min(starts_ns) < 10_000
 
 
 def test_a_timing_outside_the_window_is_caught(board):
