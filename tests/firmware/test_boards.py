@@ -10,7 +10,7 @@ from pixelwire.errors import BadInput, Failure
 from pixelwire.firmware.block import with_board
 from pixelwire.firmware.boards import BOARDS, PICO, choose, from_info
 from promises.releases import fixtures
-from support.emulator import B1, CONFIGURATION, SHIPPED_UF2, Board
+from support.emulator import B1, CONFIGURATION, IMAGES, SHIPPED_UF2, Board
 from support.link import BAD_LENGTH, BOOTSEL, CORE_TIMING, HELLO, ack, configure, frame, message
 from support.waveform import shown
 
@@ -20,6 +20,8 @@ PICO_PINS = [2, 3, 4, 5, 6, 7, 8, 9]
 WIRING = {
     "pico": (PICO_PINS, 25, False),
     "pico-w": (PICO_PINS, None, False),
+    "pico2": (PICO_PINS, 25, False),
+    "pico2-w": (PICO_PINS, None, False),
     "scorpio": ([16, 17, 18, 19, 20, 21, 22, 23], 13, False),
     "plasma2040": ([15], 17, True),
     "rp2040-zero": (PICO_PINS, None, False),
@@ -70,7 +72,8 @@ def test_board_drives_its_own_pins_and_no_other(flashed, name):
     pins, led, inverted = WIRING[name]
     chosen = choose(None, "25,0,14") if name == "custom" else choose(name, None)
     own_pins = sorted({*pins, led} - {None})
-    with flashed(with_board(UF2, chosen)) as board:
+    uf2 = IMAGES[(chosen.chip or "rp2350").lower()].read_bytes()  # The RP2040 has other pins in its rows.
+    with flashed(with_board(uf2, chosen)) as board:
         board.connect().run(1)
         assert board.state["driven_pins"] == own_pins
         edges = {pin: board.pin_edges(pin) for pin in range(30)}

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import pytest
 
-from support.emulator import B1, FLASH_ID, LED_PIN, SHIPPED_UF2, Board
+from support.emulator import B1, FLASH_ID, IMAGES, LED_PIN, SHIPPED_UF2, Board
 from support.link import (
     BOOTSEL,
     CORE_TIMING,
@@ -19,12 +19,14 @@ from support.link import (
 )
 from support.waveform import shown
 
-BOOT_LOADER = (0x2E8A, 0x0003)
+# From Raspberry Pi's list of USB ids.
+BOOT_LOADER = {"rp2040": (0x2E8A, 0x0003), "rp2350": (0x2E8A, 0x000F)}
+SERIAL_PORT = {"rp2040": (0x2E8A, 0x000A), "rp2350": (0x2E8A, 0x0009)}
 GP15_CONTROL, GP15_PAD = 0x4001407C, 0x4001C040
 
 
-def test_shipped_firmware_boots_with_quiet_pins_and_the_flash_id_as_its_name(board):
-    assert board.identity == (0x2E8A, 0x000A, "pixelwire", "pixelwire dongle", FLASH_ID)
+def test_shipped_firmware_boots_with_quiet_pins_and_the_flash_id_as_its_name(board, mcu):
+    assert board.identity == (*SERIAL_PORT[mcu], "pixelwire", "pixelwire dongle", FLASH_ID)
     info = json.loads(board.ask(message(HELLO))[8:-4])
     assert (info["id"], info["extensions"]) == (FLASH_ID, ["bootsel", "failsafe"])
     assert board.string(4) == f"pixelwire firmware {info['firmware']}"
@@ -35,7 +37,7 @@ def test_shipped_firmware_boots_with_quiet_pins_and_the_flash_id_as_its_name(boa
 def test_rom_really_checks_the_second_boot_stage(tmp_path):
     (tmp_path / "bad.uf2").write_bytes(corrupted(SHIPPED_UF2.read_bytes(), 32 + 200))  # In its padding.
     with Board(tmp_path / "bad.uf2") as board:
-        assert board.identify()[:2] == BOOT_LOADER
+        assert board.identify()[:2] == BOOT_LOADER["rp2040"]
 
 
 def test_old_silicon_enumerates_behind_a_busy_hub_and_gives_gp15_back():
@@ -57,17 +59,17 @@ def test_watchdog_restarts_a_crashed_board_after_a_quarter_second(board):
     assert board.ports_that_moved() == []
 
 
-def test_bootsel_finishes_the_frame_and_answers_before_it_reboots(board):
+def test_bootsel_finishes_the_frame_and_answers_before_it_reboots(board, mcu):
     pixels = bytes(range(256)) * 2
     assert board.ask(configure(CORE_TIMING)) == board.ask(frame(pixels)) == ack()
     assert board.ask(message(BOOTSEL, sequence=9)) == ack(sequence=9)
     board.run(40)
-    assert board.identify()[:2] == BOOT_LOADER
+    assert board.identify()[:2] == BOOT_LOADER[mcu]
     assert shown(board.edges(1)) == [pixels]
 
 
-def test_led_blinks_slowly_without_a_host_and_the_watchdog_stays_fed():
-    with Board() as board:
+def test_led_blinks_slowly_without_a_host_and_the_watchdog_stays_fed(mcu):
+    with Board(IMAGES[mcu]) as board:
         board.run(650)
         on, off = board.pin_edges(LED_PIN)
         assert 0.4e9 < off - on < 0.6e9

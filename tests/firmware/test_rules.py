@@ -5,7 +5,17 @@ import subprocess
 
 import pytest
 
-from support.emulator import B1, CONFIGURATION, FIRMWARE, INTERFACE, STRING, Board, BrokenRule, UsbError
+from support.emulator import (
+    B1,
+    CONFIGURATION,
+    FIRMWARE,
+    IMAGES,
+    INTERFACE,
+    STRING,
+    Board,
+    BrokenRule,
+    UsbError,
+)
 from support.link import HELLO, message
 from support.system import need
 
@@ -23,12 +33,22 @@ MISTAKES = [
     ("E5", "usb_controller.c", "SET_BITS(USB_PHY_DIRECT, PHY_PULL_UP);", ""),
     ("E15", "usb_controller.c", "BULK_IN_WINDOW_US 750", "BULK_IN_WINDOW_US 1000"),
 ]
+# What rp2350js would let pass by itself. Most are the RP2040's value in place of the RP2350's.
+RP2350_MISTAKES = [
+    ("fault", "rp2350/chip.h", "(CLOCKS + 0x60)", "(CLOCKS + 0x54)"),
+    ("resets", "rp2350/rom.c", "restart_blocks(BLOCK_SYSINFO);", ""),
+    ("clocks", "clocks.c", "while (!(XOSC_STATUS & XOSC_STABLE))", "while (0)"),
+    ("tick", "rp2350/chip.h", "TICK_CTRL(TICK_FOR_WATCHDOG) = TICK_ENABLE;", ""),
+    ("tick", "rp2350/chip.h", "0x1fffff3", "0x1fffc"),
+    ("usb start", "usb_controller.c", "USB_MAIN_CTRL = ", "USB_MAIN_CTRL |= "),
+    ("usb start", "usb_controller.c", "USB_SIE_CTRL = ", "USB_SIE_CTRL |= "),
+]
 
 
-def build(folder, *settings):
+def build(folder, *settings, mcu="rp2040"):
     need("arm-none-eabi-gcc", "gcc-arm-none-eabi")
-    subprocess.run([need("make", "make"), "--silent", "-C", folder, *settings], check=True)
-    return folder / "build/pixelwire.uf2"
+    subprocess.run([need("make", "make"), "--silent", "-C", folder, f"CHIP={mcu}", *settings], check=True)
+    return folder / "build" / IMAGES[mcu].name
 
 
 @pytest.fixture(scope="module")
@@ -44,11 +64,11 @@ def sources(built, tmp_path):
     return shutil.copytree(built, tmp_path / "firmware")
 
 
-def build_with(sources, file, right, wrong):
-    [path] = sources.glob(f"*/{file}")
+def build_with(sources, file, right, wrong, mcu="rp2040"):
+    [path] = sources.glob(f"**/{file}")
     assert right in path.read_text()
     path.write_text(path.read_text().replace(right, wrong))
-    return build(sources)
+    return build(sources, mcu=mcu)
 
 
 @pytest.mark.parametrize(("rule", "file", "right", "wrong"), MISTAKES, ids=[row[0] for row in MISTAKES])
@@ -58,6 +78,20 @@ def test_mistake_is_caught(sources, rule, file, right, wrong):
         board.connect()
         for _ in range(20):
             board.ask(message(HELLO))
+
+
+@pytest.mark.parametrize(("rule", "file", "right", "wrong"), RP2350_MISTAKES)
+def test_mistake_in_the_rp2350s_start_is_caught(sources, rule, file, right, wrong):
+    uf2 = build_with(sources, file, right, wrong, "rp2350")
+    with pytest.raises(BrokenRule, match=f"^{rule}: "), Board(uf2) as board:
+        board.connect()
+
+
+def test_rp2350s_pads_stay_dead_while_isolated(sources):
+    with Board(
+        build_with(sources, "rp2350/chip.h", "PAD_ISOLATED BIT(8)", "PAD_ISOLATED 0", "rp2350")
+    ) as board:
+        assert board.connect().state["driven_pins"] == []
 
 
 def test_old_silicon_stays_deaf_behind_a_busy_hub_without_the_workaround(sources):

@@ -8,7 +8,7 @@ import pytest
 from pixelwire.chips.table import CHIPS
 from pixelwire.outputs import virtual
 from promises.releases import fixtures, read
-from support.emulator import Board
+from support.emulator import IMAGES, Board
 from support.link import INFO, ack, configure, message
 from support.waveform import shown
 
@@ -71,7 +71,7 @@ def answer(dongle, step):
     return dongle.send(from_hex(step["send"]), step["wait_ms"])
 
 
-@pytest.fixture(scope="module", params=["firmware", "virtual"])
+@pytest.fixture(scope="module", params=[*IMAGES, "virtual"])
 def powered(request):
     """The dongle, and its answers to frames before anything else."""
 
@@ -81,7 +81,7 @@ def powered(request):
     if request.param == "virtual":
         yield with_first_answers(Virtual())
         return
-    with Board() as board:
+    with Board(IMAGES[request.param]) as board:
         yield with_first_answers(Firmware(board))
 
 

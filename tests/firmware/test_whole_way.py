@@ -8,7 +8,7 @@ import pytest
 from promises.releases import fixtures, label
 from support import packets
 from support.configs import config, strip
-from support.emulator import FLASH_ID, SHIPPED_UF2, Board
+from support.emulator import FLASH_ID, IMAGES, Board
 from support.link import frame
 from support.system import wait_until
 from support.waveform import DATASHEETS, LONGEST_GAP_NS, bursts, decode_with_sigrok, violations
@@ -26,7 +26,9 @@ WIRE = {
 
 def each_distinct_firmware():
     """Dongles keep the firmware that they were flashed with. Today's runs once if a release had it too."""
-    names = {SHIPPED_UF2: "today"} | {path: label(path) for path in fixtures("pixelwire.uf2")}
+    names = {path: mcu for mcu, path in IMAGES.items()} | {
+        path: label(path) for path in fixtures("pixelwire.uf2")
+    }
     return {path.read_bytes(): pytest.param(path, id=name) for path, name in names.items()}.values()
 
 
