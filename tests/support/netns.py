@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from support.system import need
+from support.system import need, wait_until
 
 _CLONE_NEWNET = 0x40000000
 _numbers = itertools.count(1)
@@ -71,6 +71,9 @@ class Lan:
         switch.ip(f"link set {socket_name} master {segment} up")
         host.ip(f"address add {address}/24 broadcast + dev {interface}")
         host.ip(f"link set {interface} up")
+        # The kernel brings a link up a moment later, and drops what is sent before.
+        wait_until(lambda: "state UP" in host.ip(f"link show {interface}"))
+        wait_until(lambda: "state forwarding" in switch.ip(f"-details link show {socket_name}"))
 
     def close(self):
         for host in self._hosts:

@@ -259,9 +259,9 @@ class Worker:
         name, info = self.driver.dongle.name, self.driver.info
         details = "".join(f", {key} {value}" for key, value in info.items() if value)
         log.info('Dongle "%s": connected on %s%s.', name, self.path, details, extra=about(name))
-        if note := self.driver.note:
+        earlier, self._board_id = self._board_id, info.get("id", "")
+        if earlier != self._board_id and (note := self.driver.note):
             self._log(logging.INFO, note)
-        earlier, self._board_id = self._board_id, info.get("id")
         if earlier and earlier != self._board_id:
             advice = f'If two have swapped names, write device = "{BY_ID}{earlier}".'
             self._log(logging.WARNING, f"this is another board than before. {advice}")

@@ -116,7 +116,7 @@ def _way(source: Source) -> tuple[type[Lane], object]:
     if source.slots and len(source.seats) == 1:
         ((feed, outlet),) = source.outlets.items()
         other = _merged_with(source)
-        if len(outlet.highest_of) == 1 or (other and outlet.slots == source.slots):
+        if len(outlet.highest_of) == 1 or other:
             # Their feeds must be neighbours too, and so must the rows that they are merged with.
             beside = feed.offset - source.row * SLOTS, other and (other.table, other.row - source.row)
             return DrivingLane, (shared, outlet.group, beside)

@@ -83,7 +83,7 @@ class Merge:
         is_plain = self._is_direct or not (self._ltp or any(m is not None for m in self.winners.values()))
         for group, (source, bits) in enumerate(zip(self.winners, self._seats, strict=True), DDP_GROUP + 1):
             seats = list(zip(self.feed.places, bits, strict=True))
-            outlet = Outlet(combine, seats, group, tuple(self.winners) if is_plain else (), self._length)
+            outlet = Outlet(combine, seats, group, tuple(self.winners) if is_plain else ())
             source.wire(source.outlets | {self.feed: outlet})
 
     def _hand_over(self, earlier: dict[Source, Mask]) -> None:

@@ -62,7 +62,6 @@ class Outlet(NamedTuple):
     seats: list[Seat]
     group: int  # Of those seats.
     highest_of: tuple["Source", ...]  # Empty unless the feed is simply the highest of some sources' levels.
-    slots: int  # How many of them are merged.
 
 
 class Source(Traffic):
