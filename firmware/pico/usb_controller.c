@@ -102,12 +102,14 @@ uint32_t usb_take_events(void) {
         CLEAR_BITS(USB_BUFFER_STATUS, finished);
         endpoints.ready |= finished;
     }
-    if (bus)
-        CLEAR_BITS(USB_SIE_STATUS, bus);
-    if (bus & USB_EVENT_BUS_RESET) {
-        USB_ADDRESS = 0;
+    if (bus) {
+        // At once, or the host may take what is left of a request that it gave up for the new one's answer.
         disarm(CONTROL_IN);
         disarm(CONTROL_OUT);
+        CLEAR_BITS(USB_SIE_STATUS, bus);
+    }
+    if (bus & USB_EVENT_BUS_RESET) {
+        USB_ADDRESS = 0;
         idle_is_due = HAS_ERRATUM_E5;
     }
     return bus | finished;

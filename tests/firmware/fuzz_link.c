@@ -11,15 +11,8 @@
 #include "crc32.h"
 #include "link.h"
 
-enum {
-    CONFIGURE = 2,
-    FRAME = 3,
-    FAILSAFE = 0x11,
-    ACK = 0x80,
-    HEADER_SIZE = 8,
-    CRC_SIZE = 4,
-    STATUS_COUNT = 6
-};
+enum { CONFIGURE = 2, FRAME = 3, BOOTSEL = 0x10, FAILSAFE = 0x11, ACK = 0x80 };
+enum { HEADER_SIZE = 8, CRC_SIZE = 4, STATUS_COUNT = 6 };
 enum { DARKEN = 1, REPEAT = 2 };
 #define SILENCE_US 51000
 #define RESEND_US 100000
@@ -247,7 +240,11 @@ static void fall_silent(void) {
     host_reads = true;
     settle();
 
-    send(seal(CONFIGURE, make_configure(PORT_COUNT))); // Turns it off.
+    for (int i = 0; i < 2; i++) { // The second time, the ports may still be busy.
+        now_us += RESEND_US;
+        poll(NULL, 0);
+    }
+    send(below(2) ? seal(BOOTSEL, 0) : seal(CONFIGURE, make_configure(PORT_COUNT))); // Either turns it off.
     settle();
     now_us += 5 * RESEND_US;
     poll(NULL, 0);

@@ -73,9 +73,10 @@ def test_unknown_request_is_stalled_and_the_next_one_works(board, fields):
 
 
 def test_new_request_replaces_one_that_the_host_gave_up(board):
-    board.call("setup", type=0x80, request=6, value=CONFIGURATION << 8, index=0, length=255)
-    board.run(1)
-    assert board.descriptor(DEVICE)[:2] == bytes([18, DEVICE])
+    for step in range(50):  # At every point of the firmware's loop.
+        board.call("setup", type=0x80, request=6, value=CONFIGURATION << 8, index=0, length=255)
+        board.run(0.1 + step * 0.00013)
+        assert board.descriptor(DEVICE)[:2] == bytes([18, DEVICE])
 
 
 def test_status_requests_are_answered(board):
