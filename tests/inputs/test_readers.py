@@ -82,7 +82,7 @@ def test_a_recognised_header_gives_the_same_frames_as_parsing_it(protocol, data)
     quick, parsing = Rig(SHOW), Rig(SHOW)
     for who, packet in data.draw(traffic(protocol)):
         for source in parsing.router.dmx.sources():
-            parsing.router.dmx.steady.forget(source)
+            parsing.router.dmx.known.forget(source)
         for rig in (quick, parsing):
             rig.receive(protocol, packet, f"192.0.2.{who + 1}")
             rig.wait(0.003)

@@ -193,7 +193,7 @@ def play_both_ways(seed):
     random = Random(seed)
     text, protocol = random_rig(random), random.choice(["sacn", "sacn", "artnet"])
     batched, plain = RecordingRig(text), RecordingRig(text)
-    plain.router.dmx.steady.receive = lambda batch, start, now: range(start, len(batch))
+    plain.router.dmx.known.receive = lambda batch, start, now: range(start, len(batch))
     for number, (pause_s, datagrams) in enumerate(random_batches(random, protocol)):
         reloaded = random_rig(random) if random.random() < 0.005 else None
         for rig in (batched, plain):

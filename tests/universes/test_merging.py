@@ -333,10 +333,10 @@ def test_a_busy_network_is_bounded_forgotten_and_cannot_shut_out_a_mapped_univer
         rig.receive("sacn", packets.sacn_discovery([number], cid=number.to_bytes(16)))
         rig.ddp(number, [1], host=f"198.51.100.{number % 250}")
     router = rig.router
-    tables = (router.dmx.universes, router.dmx.steady.known, router.dmx.syncs.groups, router.announcements)
+    tables = (router.dmx.universes, router.dmx.known.by_key, router.dmx.syncs.groups, router.announcements)
     assert [len(table) for table in (*tables, router.ddp.sources)] == [1025, 1024, 256, 256, 16]
     rig.sacn(1, MAIN_LOOK)
     assert rig.wire() == MAIN_LOOK
     rig.wait(30)
-    assert [len(router.dmx.universes), len(router.dmx.steady.known), len(router.ddp.known)] == [1, 0, 0]
+    assert [len(router.dmx.universes), len(router.dmx.known.by_key), len(router.ddp.known)] == [1, 0, 0]
     assert router.deadline() == float("inf")

@@ -8,11 +8,11 @@ from pixelwire.inputs.packets import ARTNET, SACN, Levels, Sync
 from pixelwire.patch.network import Artnet, Sacn
 from pixelwire.universes.copies import Copies
 from pixelwire.universes.gate import Gate
+from pixelwire.universes.known_sources import KnownSources
 from pixelwire.universes.merge import Merge
 from pixelwire.universes.pace import Paces
 from pixelwire.universes.sender_log import SenderLog
 from pixelwire.universes.source import TIMEOUT_S, Sender, Source
-from pixelwire.universes.steady import Steady
 from pixelwire.universes.store import Feed
 from pixelwire.universes.sync import SyncKey, Syncs
 from pixelwire.universes.tally import Drop, Tally
@@ -26,8 +26,8 @@ START_WAIT_S = 1.5  # ETC's figure, both for sampling and for a new source's fir
 class Dmx:
     def __init__(self, tally: Tally, paces: Paces) -> None:
         self.universes: dict[int, Universe] = {}
-        self.steady = Steady()
-        self.syncs = Syncs(self._sync_key, self.sources, self.steady.show_held)
+        self.known = KnownSources()
+        self.syncs = Syncs(self._sync_key, self.sources, self.known.show_held)
         self.sacn, self.artnet = Sacn(), Artnet()
         self.on_sync_address: Callable[[int], None] = lambda address: None  # Of a mapped universe.
         self.is_settled = True  # If so, nothing runs out within SETTLED_S of the last `expire`.
@@ -62,7 +62,7 @@ class Dmx:
         for feed in feeds:
             self.universes.setdefault(feed.key.start, Universe()).merges.append(Merge(feed))
         for source in self.sources():
-            self.steady.forget(source)
+            self.known.forget(source)
             source.wire({})
             if source.protocol == ARTNET:
                 source.priority = self.artnet.priority
@@ -137,13 +137,13 @@ class Dmx:
         if packet.terminated:
             source.pace.end_frame(now)
             source.ended, source.priorities_seen = now, -math.inf
-            self.steady.forget(source)
+            self.known.forget(source)
             self._drop(universe, universe.confirmed_gone(now), now)
         elif packet.preview:
             return "preview"
         elif packet.start_code == 0:
             self._describe(source, universe, packet, now)
-            self.steady.remember(source, None if source.paths else key)
+            self.known.remember(source, None if source.paths else key)
             source.receive(packet.sequence, packet.slots, now)
         elif packet.start_code == sacn.PRIORITIES_START_CODE:
             source.priorities_seen = now
@@ -166,11 +166,11 @@ class Dmx:
                 return "too many sources"
             displaced = [unwanted]
         universe.sources.append(source)
-        source.on_new_length, source.on_change = self._on_new_length, self.steady.on_change
+        source.on_new_length, source.on_change = self._on_new_length, self.known.on_change
         self._count += 1
         self._drop(universe, displaced, now)
         for lookalike in self._copies.compare_from_now(universe, source, packet.sequence, now):
-            self.steady.forget(lookalike)
+            self.known.forget(lookalike)
         if source.doubted_until <= now:
             self._log.add(source)
         self._assign_syncs(universe, now)
@@ -250,7 +250,7 @@ class Dmx:
         for source in sources:
             universe = self.universes[source.universe]
             universe.sources.remove(source)
-            self.steady.forget(source)
+            self.known.forget(source)
             self.syncs.forget(source)
             self._waiting.discard(source)
             source.on_new_length = None
@@ -269,7 +269,7 @@ class Dmx:
                 universe = self.universes[port.port_address + self.artnet.universe_offset]
                 universe.only_artnet_from = ""
                 for source in universe.sources:
-                    self.steady.forget(source)
+                    self.known.forget(source)
 
     def _survives_cancel_merge(self, universe: Universe, host: str, now: float) -> bool:
         if universe.only_artnet_from == "":

@@ -40,19 +40,19 @@ class IdleLane(Lane):
 
     def __init__(self, sources: list[Source]) -> None:
         super().__init__(sources)
-        self._table = table = sources[0].table
+        table = sources[0].table
         self._received, self._levels = items(table.received, self._slots), items(table.levels, self._slots)
         self._waiting = self._waiting_of(self.start, self.stop)
-        self._went_straight = table.went_straight
+        self._last_is_in_levels = table.last_is_in_levels
 
     def receive(self, row: int, stop: int, batch: Batch, shift: int, now: float) -> bool:
         levels = batch.bodies(self._slots)[row + shift : stop + shift]
         if self.held is not None:
             self._received[row:stop] = levels
-            self._went_straight[row:stop] = bytes(stop - row)
+            self._last_is_in_levels[row:stop] = bytes(stop - row)
             self.held |= self._waiting if stop - row == len(self.sources) else self._waiting_of(row, stop)
         elif self._take(row, stop, levels, now):
-            self._went_straight[row:stop] = b"\1" * (stop - row)
+            self._last_is_in_levels[row:stop] = b"\1" * (stop - row)
         else:
             return False
         return True
@@ -126,8 +126,5 @@ def _way(source: Source) -> tuple[type[Lane], object]:
 def _merged_with(source: Source) -> Source | None:
     """The other of just two."""
     (outlet,) = source.outlets.values()
-    return (
-        next(each for each in outlet.highest_of if each is not source)
-        if len(outlet.highest_of) == 2
-        else None
-    )
+    others = [each for each in outlet.highest_of if each is not source]
+    return others[0] if len(others) == 1 else None

@@ -59,14 +59,14 @@ class Router:
         self.tally.packets[protocol] += len(batch)
         start, count = 0, len(batch)
         while start < count:
-            plain = range(start, count) if protocol == DDP else self.dmx.steady.receive(batch, start, now)
+            plain = range(start, count) if protocol == DDP else self.dmx.known.receive(batch, start, now)
             if plain:
                 self._receive_each(protocol, batch, plain, now)
             start = plain.stop
 
     def _receive_each(self, protocol: str, batch: Batch, numbers: range, now: float) -> None:
         """A known key has been parsed and checked before."""
-        sources, routes = self.dmx.steady.known, self.ddp.known
+        sources, routes = self.dmx.known.by_key, self.ddp.known
         for number, key in enumerate(batch.keys[numbers.start : numbers.stop].tolist(), numbers.start):
             if source := sources.get(key):
                 self.dmx.on_repeat(source, batch.sequences[number], batch.body(number, source.slots), now)

@@ -5,6 +5,7 @@ sure of that, it calls on the source itself, or gives the packet back.
 """
 
 from collections.abc import Collection
+from itertools import filterfalse
 
 import numpy as np
 
@@ -23,6 +24,8 @@ class Series:
 
     def __init__(self, sources: Collection[Source]) -> None:
         self._sources = sorted(filter(_keeps_its_length, sources), key=lambda source: source.universe)
+        for source in filterfalse(_keeps_its_length, sources):
+            source.leave_table()
         self._universes = [source.universe for source in self._sources]
         self._table = _table_of(self._sources)
         self._keys = b"".join(source.key or b"" for source in self._sources)
@@ -93,9 +96,8 @@ class Series:
         sequences = batch.sequences[start : start + count]
         if first.protocol == ARTNET and not sequences[0]:  # There, 0 is always in sequence.
             return _common_start(sequences, bytes(count))
-        return _common_start(
-            sequences, self._table.sequence[row : row + count].tobytes().translate(_NEXT_SEQUENCE)
-        )
+        last = self._table.sequence[row : row + count].tobytes()
+        return _common_start(sequences, last.translate(_NEXT_SEQUENCE))
 
 
 def _keeps_its_length(source: Source) -> bool:

@@ -112,7 +112,7 @@ class Source(Traffic):
         """Its last packet's levels, which may not have been taken yet."""
         if self._received_slots is None:
             return None
-        last = self.levels if self.table.went_straight[self.row] else self._received
+        last = self.levels if self.table.last_is_in_levels[self.row] else self._received
         return last[: self._received_slots].tobytes()
 
     def waiting(self, count: int) -> bytes:
@@ -129,6 +129,11 @@ class Source(Traffic):
             for merged in outlet.highest_of:
                 if merged is not self:
                     merged.on_change(merged)
+
+    def leave_table(self) -> None:
+        """Or one source that stays behind would keep a large table alive."""
+        if len(self.table.seen) > 1:
+            self.move_to(SourceTable(1), 0)
 
     def _settle(self, table: SourceTable, row: int) -> None:
         self.table, self.row = table, row
@@ -192,7 +197,7 @@ class Source(Traffic):
         table, row, count, received = self.table, self.row, len(slots), self.received
         is_new, seen = slots != received, -math.inf if received is None else table.seen[row]
         self._received[:count], self._received_slots = slots, count
-        table.seen[row], table.went_straight[row] = now, False
+        table.seen[row], table.last_is_in_levels[row] = now, False
         if self.held is not None:
             self.held[self] = max(count, self.held.get(self, 0))
             return

@@ -18,7 +18,7 @@ class SourceTable:
         self.sequence = memoryview(bytearray(rows))
         self.levels = np.zeros((rows, SLOTS), np.uint8)  # Those that have been taken, and wait no more.
         self.received = np.zeros((rows, SLOTS), np.uint8)  # Those of the last packet.
-        self.went_straight = memoryview(bytearray(rows))  # If so, the last packet is only in `levels`.
+        self.last_is_in_levels = memoryview(bytearray(rows))  # A batch skips `received` where it can.
 
     def copy_row(self, row: int, other: "SourceTable", its_row: int) -> None:
         for name, column in vars(self).items():
