@@ -71,9 +71,11 @@ def test_64_strips_are_added_then_edited_and_removed_together(page, serve):
     press(page, "Preview")
     expect(page.locator(".differences li")).to_have_count(1)
     expect(page.locator(".differences li")).to_contain_text("Changed 64 strips")
+    old_table = page.locator(".ports").element_handle()
     press(page, "Save and apply")
     assert saved(page, served)["strip"] == [each | {"brightness": 0.3} for each in tables["strip"]]
 
+    old_table.wait_for_element_state("hidden")  # A save draws a new one, with nothing ticked.
     page.get_by_role("searchbox").fill("strip-6")
     page.get_by_label("All strips", exact=True).check()
     press(page, "Remove", "Save and apply")
