@@ -29,7 +29,7 @@ class Snapshots:
         """`only` names the lists that are wanted. Empty is all, and `strips` brings `causes`."""
         bridge, router = self._bridge, self._bridge.show.router
         lists: dict[str, Callable[[], list[Json]]] = {
-            "addresses": host.addresses,
+            "addresses": lambda: host.addresses(bridge.network.interfaces),
             "inputs": lambda: status.inputs(bridge.show.router, bridge.network),
             "sources": lambda: status.sources(router, now),
             "announcements": lambda: status.announcements(router),
