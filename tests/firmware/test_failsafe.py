@@ -8,7 +8,7 @@ import pytest
 from pixelwire.outputs import virtual
 from support import packets
 from support.configs import config, strip
-from support.emulator import FLASH_ID
+from support.emulator import IMAGES, Board
 from support.link import (
     BAD_LENGTH,
     CORE_TIMING,
@@ -65,13 +65,21 @@ class Virtual:
         return {port: frames for port, frames in wires.items() if frames}
 
 
-@pytest.fixture(params=["firmware", "virtual"])
-def dongle(request):
+@pytest.fixture(scope="module", params=[*IMAGES, "virtual"])
+def powered(request):
+    if request.param == "virtual":
+        yield Virtual()
+        return
+    with Board(IMAGES[request.param]) as board:
+        yield Firmware(board.connect())
+
+
+@pytest.fixture
+def dongle(powered):
     """Five ports are configured, and the first four lit."""
-    made = Virtual() if request.param == "virtual" else Firmware(request.getfixturevalue("shared_board"))
-    tell(made, configure(*[CORE_TIMING] * 5), frame(*[LIT] * 4))
-    made.wait(1)
-    return made
+    tell(powered, configure(*[CORE_TIMING] * 5), frame(*[LIT] * 4))
+    powered.wait(1)
+    return powered
 
 
 def tell(dongle, *messages):
@@ -144,7 +152,7 @@ def test_the_pins_go_dark_when_the_daemon_hangs_and_when_it_is_killed(board, sta
     with board.on_pty() as path:
         table = {"name": "d", "device": path, "timeout_s": 60, "failsafe_s": 0.5}
         daemon = start_daemon(config(*strips, dongle=[table]))
-        daemon.wait_for_log(f"id {FLASH_ID}", timeout=60)
+        daemon.wait_for_log("connected on", timeout=60)
         daemon.send("sacn", packets.sacn(1, lit))
         for number in (signal.SIGSTOP, signal.SIGKILL):
             wait_for(lit, lit, lit + gain_word)

@@ -103,7 +103,7 @@ class Pixelwire(Driver):
             return None
         return (
             "its firmware has no failsafe, so strips stay lit if pixelwire is killed or the host hangs. "
-            "Update it with `pixelwire firmware --flash`, or set failsafe_s = 0."
+            "Stop pixelwire and run `pixelwire firmware --flash --dongle NAME`, or set failsafe_s = 0."
         )
 
     def frame_s(self) -> float:

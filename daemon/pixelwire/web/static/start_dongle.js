@@ -43,7 +43,7 @@ export function dongleStep({ config, attempt, next }) {
     if (!answer) return;
     const ports = answer.devices.filter((port) => !port.dongle);
     const waiting =
-      "Plug a dongle into a USB port, and it appears here. A new Pico first needs `pixelwire firmware --flash`.";
+      "Plug a dongle into a USB port, and it appears here. A new board first needs `sudo pixelwire firmware --flash --board NAME`.";
     update(
       free,
       !hasReal && !ports.some((port) => port.is_usb) && say("note", waiting),
