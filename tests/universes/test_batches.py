@@ -162,7 +162,7 @@ class RecordingRig(Rig):
         """All that the status and later packets depend on."""
         sources = list(self.router.dmx.sources())
         counters = [
-            (x.sender, x.universe, x.seen, x.packets, x.gaps, x.rate, x.sequence, x.received, bytes(x.levels))
+            (x.sender, x.length, x.seen, x.packets, x.gaps, x.rate, x.sequence, x.received, bytes(x.levels))
             for x in sources
         ]
         paces = [
@@ -189,29 +189,89 @@ def one_by_one(monkeypatch):
     return counts
 
 
-def play_both_ways(seed):
-    random = Random(seed)
-    text, protocol = random_rig(random), random.choice(["sacn", "sacn", "artnet"])
+def play_both_ways(text, protocol, batches, next_text=lambda: None):
     batched, plain = RecordingRig(text), RecordingRig(text)
     plain.router.dmx.known.receive = lambda batch, start, now: range(start, len(batch))
-    for number, (pause_s, datagrams) in enumerate(random_batches(random, protocol)):
-        reloaded = random_rig(random) if random.random() < 0.005 else None
+    for number, (pause_s, datagrams) in enumerate(batches):
+        reloaded = next_text()
         for rig in (batched, plain):
             rig.wait(pause_s)
             if reloaded:
                 rig.reload(reloaded)
             rig.receive_batch(protocol, datagrams)
-        assert batched.output() == plain.output(), f"seed {seed}, batch {number}"
-        assert number % 4 or batched.state() == plain.state(), f"seed {seed}, batch {number}"
+        assert batched.output() == plain.output(), f"batch {number}"
+        assert number % 4 or batched.state() == plain.state(), f"batch {number}"
+    assert batched.state() == plain.state()
     return batched.router.dmx, plain.router.dmx
+
+
+def play_random_show(seed):
+    print("seed", seed)
+    random = Random(seed)
+    text, protocol = random_rig(random), random.choice(["sacn", "sacn", "artnet"])
+    return play_both_ways(
+        text,
+        protocol,
+        random_batches(random, protocol),
+        lambda: random.random() < 0.005 and random_rig(random),
+    )
 
 
 @pytest.mark.parametrize("seeds", [range(first, SHOWS, 4) for first in range(4)], ids=str)
 def test_batches_cut_at_random_give_the_plain_paths_frames_and_counters(seeds, one_by_one):
     batched, plain = (
-        sum(map(one_by_one.get, each)) for each in zip(*map(play_both_ways, seeds), strict=True)
+        sum(map(one_by_one.get, each)) for each in zip(*map(play_random_show, seeds), strict=True)
     )
     assert batched < 0.85 * plain, "too few packets took the batch path for this to prove anything"
+
+
+def burst(first=1, last=12, pause_s=FRAME_S, desk=1, level=None, slots=SLOTS, sync=0):
+    """A step of a script. Without a `level`, each packet has new ones."""
+    return pause_s, [(desk, universe, level, slots, sync) for universe in range(first, last + 1)]
+
+
+SYNC_PACKET = (0, [None])
+SYNCED = [burst(sync=SYNC), SYNC_PACKET] * 4
+SCRIPTS = {
+    "a frame's end is sent again": [burst(level=1)] * 8 + [burst(6, 12, pause_s=0.001, level=1)],
+    "still universes come now and then": [
+        *[burst(level=1)] * 8,
+        *[burst(1, 6, 0.005)] * 8,
+        burst(7, 12, 0.003, level=1),
+    ],
+    "each desk is the first in some universes": [
+        *(burst(1, 3), burst(4, 6, 0, desk=2), burst(4, 6, 0), burst(1, 3, 0, desk=2)),
+        *[burst(1, 6), burst(1, 6, desk=2)] * 8,
+        *(burst(4, 6, desk=2), burst(1, 6, 0.001)),
+    ],
+    "sync begins while some universes rest": [
+        *[burst(sync=SYNC)] * 8,
+        SYNC_PACKET,
+        *[burst(1, 6, sync=SYNC), SYNC_PACKET] * 3,
+        burst(sync=SYNC),
+    ],
+    "shorter levels wait for a late sync": [*SYNCED, *[burst(slots=4, sync=SYNC)] * 4, SYNC_PACKET],
+    "longer ones do": [*SYNCED, burst(slots=8, sync=SYNC), *[burst(sync=SYNC)] * 4, SYNC_PACKET],
+}
+
+
+@pytest.mark.parametrize("name", SCRIPTS)
+def test_so_do_the_cases_that_chance_seldom_finds(name, one_by_one):
+    random, sequences = Random(0), Counter()
+
+    def datagram(desk, universe, level, slots, sync):
+        sequences[desk, universe] += 1
+        levels = random.randbytes(slots) if level is None else [level] * slots
+        packet = packets.sacn(universe, levels, sequences[desk, universe], cid=bytes([desk]) * 16, sync=sync)
+        return f"192.0.2.{desk}", 5000, packet
+
+    sync = "192.0.2.1", 5000, packets.sacn_sync(SYNC)
+    batches = [(pause_s, [datagram(*x) if x else sync for x in sent]) for pause_s, sent in SCRIPTS[name]]
+    strips = [
+        strip(f"s{n}", dongle=f"d{n}", universe=n, pixels=12, channels_per_universe=SLOTS) for n in (1, 7)
+    ]
+    batched, plain = play_both_ways(config(*strips), "sacn", batches)
+    assert one_by_one[batched] < one_by_one[plain]
 
 
 @pytest.mark.parametrize("desks", [1, 2])
