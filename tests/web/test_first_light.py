@@ -85,6 +85,7 @@ def first_light(phone, host, lan, picture=lambda name: None):
     expect(phone.get_by_text("Waiting for a sender")).to_be_visible()
     picture("xlights")
     phone.get_by_label("Sender").select_option("QLC+")
+    expect(phone.get_by_label("Sender")).to_be_focused()
     expect(setting(phone, "E1.31 Universe")).to_have_text("1 to 3")
     phone.get_by_label("Sender").select_option("A console")
     expect(setting(phone, "tree")).to_have_text("universe 3, channel 1")

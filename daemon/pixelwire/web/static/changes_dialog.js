@@ -3,6 +3,7 @@
 import { loadConfig, previewEdit, saveEdit } from "./config.js";
 import { button, el, fill } from "./dom.js";
 import { TABLE_NAMES, choiceName, keyTitle } from "./keys.js";
+import { grouped } from "./lists.js";
 import { count, errorPlace, hint, notice, openDialog, prose, row, someOf } from "./widgets.js";
 
 const MAX_WARNINGS = 3;
@@ -81,16 +82,6 @@ export function differenceList(all) {
 function isTelling({ where, before, after }, action) {
   if (action === "added") return where[0] !== "name";
   return where[0] !== "channel" || (before ?? 1) !== (after ?? 1);
-}
-
-export function grouped(items, likeness) {
-  const groups = new Map();
-  for (const item of items) {
-    const key = likeness(item);
-    if (!groups.has(key)) groups.set(key, []);
-    groups.get(key).push(item);
-  }
-  return [...groups.values()];
 }
 
 /** As in: Removed strip roof. The differences are of one kind of table, with one action. */

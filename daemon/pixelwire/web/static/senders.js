@@ -2,6 +2,7 @@
 
 import { el } from "./dom.js";
 import { downloadButton } from "./downloads.js";
+import { stretches } from "./lists.js";
 import { count, hint, say } from "./widgets.js";
 
 const USUAL_PORTS = { sacn: 5568, artnet: 6454, ddp: 4048 };
@@ -99,12 +100,9 @@ function fixtures({ parts }) {
 
 const kindOf = ({ order, bits }) => (bits === 16 ? `16-bit ${order}` : order);
 
-/** As in "1 to 3, 7". */
 function universeList({ universes }) {
-  const numbers = new Set(universes.map(({ universe }) => universe));
-  const firsts = [...numbers].filter((number) => !numbers.has(number - 1));
-  const lasts = [...numbers].filter((number) => !numbers.has(number + 1));
-  return firsts.map((first, at) => (first === lasts[at] ? first : `${first} to ${lasts[at]}`)).join(", ");
+  const numbers = universes.map(({ universe }) => universe);
+  return stretches(numbers, " to ");
 }
 
 const fixedPort = ({ protocol, port }) =>

@@ -1,6 +1,7 @@
 // What arrives: each sender with its universes and who wins, and what each input has counted.
 
 import { button, el, update } from "./dom.js";
+import { grouped, stretches } from "./lists.js";
 import { openSlots } from "./slots_dialog.js";
 import { PROTOCOLS, sender, stateBadge, stateWords } from "./source.js";
 import { badge, count, hint, number, section, table } from "./widgets.js";
@@ -19,7 +20,7 @@ export function sourcesView() {
 
   function show(status) {
     latest = status;
-    const groups = grouped(matching(entries(status), search.value.trim().toLowerCase()));
+    const groups = bySender(matching(entries(status), search.value.trim().toLowerCase()));
     update(inputs, inputTable(status.inputs));
     update(
       universes,
@@ -58,15 +59,10 @@ function matching(rows, wanted) {
 }
 
 /** The universes of one sender that are in one state. What is wrong comes first. */
-function grouped(rows) {
-  const groups = new Map();
-  for (const each of rows) {
-    const key = JSON.stringify([each.protocol, each.host, each.name, each.state]);
-    if (!groups.has(key)) groups.set(key, []);
-    groups.get(key).push(each);
-  }
+function bySender(rows) {
+  const groups = grouped(rows, (each) => JSON.stringify([each.protocol, each.host, each.name, each.state]));
   const isWell = ([{ state }]) => state === "winning" || state === "merged";
-  return [...groups.values()].sort((one, other) => isWell(one) - isWell(other));
+  return groups.sort((one, other) => isWell(one) - isWell(other));
 }
 
 function senderCard(rows) {
@@ -106,12 +102,7 @@ function describeTraffic(rows) {
 
 /** As in: Universes 1-4, 7. The numbers are in order. */
 function describeUniverses(numbers) {
-  const stretches = [];
-  for (const each of new Set(numbers)) {
-    if (stretches.at(-1)?.at(-1) === each - 1) stretches.at(-1)[1] = each;
-    else stretches.push([each]);
-  }
-  return `Universe${numbers.length > 1 ? "s" : ""} ${stretches.map((ends) => ends.join("-")).join(", ")}`;
+  return `Universe${numbers.length > 1 ? "s" : ""} ${stretches(numbers)}`;
 }
 
 function inputTable(inputs) {

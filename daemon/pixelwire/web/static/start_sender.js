@@ -17,11 +17,15 @@ export function senderStep({ config, attempt }) {
   function draw(protocols) {
     const picker = (label, key, values, title = String) => {
       if (!values.includes(choice[key])) choice[key] = values[0];
-      const onchange = ({ target }) => ((choice[key] = target.value), draw(protocols));
+      function onchange({ target }) {
+        choice[key] = target.value;
+        draw(protocols);
+        sheet.querySelector(`select[name=${key}]`).focus(); // It is a new one.
+      }
       const options = values.map((value) =>
         el("option", { value, selected: value === choice[key] }, title(value)),
       );
-      return values.length > 1 && labelled(label, el("select", { onchange }, options));
+      return values.length > 1 && labelled(label, el("select", { name: key, onchange }, options));
     };
     const pickers = el("div", { class: "fields" }, picker("Sender", "sender", Object.keys(SENDERS)));
     const sender = SENDERS[choice.sender];

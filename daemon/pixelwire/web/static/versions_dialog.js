@@ -1,9 +1,10 @@
 // The file's earlier versions: undo, download and restore.
 
 import { ask } from "./api.js";
-import { confirmSave, describeKey, describeTables, grouped } from "./changes_dialog.js";
+import { confirmSave, describeKey, describeTables } from "./changes_dialog.js";
 import { saves } from "./config.js";
 import { button, el, fill } from "./dom.js";
+import { grouped } from "./lists.js";
 import { saveToDevice } from "./save_to_device.js";
 import { badge, errorPlace, hint, labelled, openDialog, row } from "./widgets.js";
 
