@@ -25,6 +25,7 @@ class Board(NamedTuple):
 
 
 _GP2_TO_GP9 = tuple(range(2, 10))
+_XIAO_D0_TO_D7 = (26, 27, 28, 29, 6, 7, 0, 1)
 PICO = Board("pico", "Raspberry Pi Pico", RP2040, _GP2_TO_GP9, led=25)
 BOARDS = {
     board.name: board
@@ -37,10 +38,7 @@ BOARDS = {
         Board("scorpio", "Adafruit Feather RP2040 SCORPIO", RP2040, tuple(range(16, 24)), led=13),
         Board("plasma2040", "Pimoroni Plasma 2040", RP2040, (15,), led=17, led_inverted=True),
         Board("rp2040-zero", "Waveshare RP2040-Zero", RP2040, _GP2_TO_GP9),
-        # The pads D0 to D7.
-        Board(
-            "xiao-rp2040", "Seeed XIAO RP2040", RP2040, (26, 27, 28, 29, 6, 7, 0, 1), 25, led_inverted=True
-        ),
+        Board("xiao-rp2040", "Seeed XIAO RP2040", RP2040, _XIAO_D0_TO_D7, led=25, led_inverted=True),
     )
 }
 _CUSTOM = Board("custom", "Custom board", None, ())
