@@ -16,7 +16,7 @@ from pixelwire.errors import BadInput, Failure
 from pixelwire.firmware import drive, running
 from support import packets
 from support.configs import config, strip
-from support.emulator import FLASH_ID, SHIPPED_UF2
+from support.emulator import FLASH_ID, IMAGES, SHIPPED_UF2
 from support.system import in_background, pixelwire, wait_until
 
 UF2 = SHIPPED_UF2.read_bytes()
@@ -162,6 +162,16 @@ def test_root_mounts_the_drive_and_reports_the_dongle_that_comes(host, capsys):
     ]
 
 
+@pytest.mark.parametrize(
+    ("label", "family", "title"), [("RPI-RP2", 0xE48BFF56, "Pico,"), ("RP2350", 0xE48BFF59, "Pico 2,")]
+)
+def test_the_drive_tells_which_chips_image_is_wanted(host, capsys, label, family, title):
+    host.plug(label)
+    firmware(flash=True)
+    assert struct.unpack_from("<I", host.flashed, 28) == (family,)
+    assert title in capsys.readouterr().err
+
+
 def test_a_board_that_does_not_come_back_is_a_failure(host, monkeypatch):
     monkeypatch.setattr(sys.modules[firmware.__module__], "_RESTART_WAIT_S", 0)
     host.ports.append(our_port("/dev/ttyACM0"))
@@ -204,6 +214,12 @@ def test_a_dongle_that_does_not_know_its_pins_is_not_taken_for_a_pico(reboots, m
     assert not reboots
 
 
+def test_a_dongle_is_left_running_if_the_board_named_has_the_other_chip(reboots, dongle):
+    with pytest.raises(BadInput, match="this board has an RP2040"):
+        firmware(flash=True, dongle=str(dongle.link), board="pico2")
+    assert not reboots
+
+
 @pytest.mark.parametrize(
     ("info", "options", "name", "pins"),
     [
@@ -221,17 +237,19 @@ def test_reflashing_keeps_the_pins_unless_others_are_given(
     assert struct.pack("8s16s", bytes(pins), name) in pages
 
 
-def test_flash_reboots_the_named_dongle_and_copies_once_its_drive_appears(board, host, tmp_path):
+def test_flash_reboots_the_named_dongle_and_copies_once_its_drive_appears(board, mcu, host, tmp_path):
+    label, product = {"rp2040": ("RPI-RP2", "RP2 Boot"), "rp2350": ("RP2350", "RP2350 Boot")}[mcu]
+
     def show_drive(stop):
         wait_until(lambda: stop.is_set() or board.state["restarts"], 60)
-        host.plug()
+        host.plug(label)
 
     with board.on_pty() as path, in_background(show_drive):
         dongle = {"name": "porch", "device": path, "timeout_s": 30}
         (tmp_path / "show.toml").write_text(config(strip(dongle="porch"), dongle=[dongle]))
         firmware(flash=True, dongle="porch", config=tmp_path / "show.toml")
-    assert host.flashed == UF2
-    assert board.identify().product == "RP2 Boot"
+    assert host.flashed == IMAGES[mcu].read_bytes()
+    assert board.identify().product == product
 
 
 def test_dongle_that_does_not_announce_bootsel_is_not_sent_it(dongle, tmp_path):
