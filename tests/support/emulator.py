@@ -46,7 +46,7 @@ class Identity(NamedTuple):
 
 
 @functools.cache
-def _set_up():
+def set_up():
     """Installs the emulators if need be. Returns the command that runs a board, and the RP2040's ROM."""
     node = need("node", "nodejs")
     rom = pytest.importorskip("rp2040py.device.bootrom", reason="needs the Python package rp2040py")
@@ -76,7 +76,7 @@ class Board:
     """A board with the chip that the file is for, just plugged into a host. Use it in a `with` block."""
 
     def __init__(self, uf2=SHIPPED_UF2, *, revision=B2, busy_hub=False, flash_id=FLASH_ID):
-        command, rom = _set_up()
+        command, rom = set_up()
         self._node = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
         self._lock = threading.Lock()
         self.call(
