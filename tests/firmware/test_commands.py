@@ -5,6 +5,7 @@ import struct
 import subprocess
 import sys
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from serial.tools import list_ports
@@ -179,6 +180,12 @@ def test_a_board_that_does_not_come_back_is_a_failure(host, monkeypatch):
     host.plug()
     with pytest.raises(Failure, match="has not come back"):
         firmware(flash=True)
+
+
+def test_a_device_that_leaves_during_a_scan_is_no_error(monkeypatch):
+    scans = mock.Mock(side_effect=[TypeError, [our_port("/dev/ttyACM0")]])  # As pyserial fails then.
+    monkeypatch.setattr(list_ports, "comports", scans)
+    assert running.versions() == {"/dev/ttyACM0": "1.2.3"}
 
 
 def test_a_refused_drive_is_unmounted(host):

@@ -5,8 +5,6 @@ from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from serial.tools import list_ports
-
 from pixelwire.errors import Failure
 from pixelwire.firmware.boards import Board, from_info
 from pixelwire.outputs import ports
@@ -28,7 +26,7 @@ def versions() -> dict[str, str]:
     """The firmware version on each port that is one of our dongles. USB tells it, so no port is opened."""
     return {
         port.device: port.interface.removeprefix(_INTERFACE_PREFIX)
-        for port in list_ports.comports()
+        for port in ports.scan()
         if port.interface and port.interface.startswith(_INTERFACE_PREFIX)
     }
 
@@ -36,7 +34,7 @@ def versions() -> dict[str, str]:
 def usb_infos() -> dict[str, dict[str, Any]]:
     """For the same ports, as much of INFO as USB tells. Only Linux passes on the board."""
     infos: dict[str, dict[str, Any]] = {port: {"firmware": version} for port, version in versions().items()}
-    for port in list_ports.comports():
+    for port in ports.scan():
         if port.device in infos and (folder := getattr(port, "usb_device_path", None)):
             with suppress(OSError, ValueError):
                 name, *pins = Path(folder, "configuration").read_text("ascii").replace(",", " ").split()

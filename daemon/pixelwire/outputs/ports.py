@@ -59,7 +59,7 @@ def list_all() -> list[PortInfo]:
             printable(port.serial_number) if port.serial_number else None,
             printable(" ".join(filter(None, (port.manufacturer, port.product)))),
         )
-        for port in sorted(_scan())
+        for port in sorted(scan())
     ]
 
 
@@ -69,7 +69,7 @@ def usb_id(path: str) -> str | None:
     return next((port.usb_id for port in list_all() if Path(port.device).resolve() == node), None)
 
 
-def _scan() -> list[ListPortInfo]:
+def scan() -> list[ListPortInfo]:
     for _ in range(_SCANS):
         # What pyserial raises when a device leaves while it reads about it.
         with contextlib.suppress(TypeError, ValueError):
@@ -105,7 +105,7 @@ def locate(device: str) -> str:
     if not device.startswith(BY_ID):
         return device
     wanted = device.removeprefix(BY_ID).strip().casefold()
-    found = sorted(p.device for p in _scan() if p.serial_number and p.serial_number.casefold() == wanted)
+    found = sorted(p.device for p in scan() if p.serial_number and p.serial_number.casefold() == wanted)
     if len(found) > 1:
         raise PortError(f"{' and '.join(found)} have the same id. Use their paths under /dev/serial/by-path.")
     if not found:
