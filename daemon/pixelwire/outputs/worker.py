@@ -26,7 +26,7 @@ log = logging.getLogger(__name__)
 RETRY_S = 0.25
 # A still look is sent again. That finds a dongle that has restarted, relights a strip that lost power,
 # and keeps firmware from starting a show of its own.
-REFRESH_S = 0.7
+REFRESH_S = 0.8
 FAST_REFRESH_S = 0.05  # For chips that do the same.
 _REFRESHES_PER_FAILSAFE = 4
 # An ACK is read when the next frame is ready, which saves a wake-up, or else after this long.
