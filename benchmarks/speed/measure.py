@@ -12,6 +12,7 @@ from sink import Sink, WireSink
 from subjects import Subject
 
 WARM_UP_S = 1.0
+_WARM_UP_S_A_UNIVERSE = 0.001  # A source that has been silent begins anew, which takes its time.
 _IDLE_S = 32.0
 _SETTLE_S = 0.4  # For the last frames to come out, and short of the daemon's refresh.
 
@@ -75,7 +76,7 @@ def arrivals(sink: Sink, sent: list[float], first_frame: int) -> dict[int, float
 def run_round(subject: Subject, sender: Sender, seconds: float) -> Round:
     stage, load = Stage(subject.sinks), sender.load
     gc.collect()
-    stage.play(sender, load.fps, WARM_UP_S)
+    stage.play(sender, load.fps, max(WARM_UP_S, load.universes * _WARM_UP_S_A_UNIVERSE))
     stage.serve(time.monotonic() + _SETTLE_S)
     for sink in subject.sinks:
         sink.frames.clear()

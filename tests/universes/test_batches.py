@@ -10,7 +10,7 @@ import pytest
 from pixelwire.universes.dmx import Dmx
 from support import packets
 from support.configs import config, strip
-from support.rig import Rig
+from support.rig import DESK, Rig
 
 SHOWS = int(os.environ.get("PIXELWIRE_SHOWS", "60"))
 UNIVERSES, SLOTS, SYNC = 20, 6, 99
@@ -77,6 +77,9 @@ class Desk:
 
     def _change_habits(self):
         match self._random.randrange(100):
+            case 4 | 5:  # Whole frames were lost.
+                lost = self._step * self._random.choice([1, 20, 98, 99, 240])
+                self._sequences = {universe: last + lost for universe, last in self._sequences.items()}
             case 0:
                 self._fields["priority"] = self._random.choice([90, 100])
             case 1:
@@ -301,3 +304,16 @@ def test_no_packet_of_a_steady_show_takes_the_plain_path(packet, desks, one_by_o
         rig.wait(FRAME_S)
     assert rig.wire() == [level for universe in range(1, 9) for level in [264 % 256, universe, desks - 1] * 2]
     assert not one_by_one
+
+
+def test_nor_do_those_after_lost_frames_which_are_counted(one_by_one):
+    rig = Rig(config(strip(pixels=16, channels_per_universe=SLOTS)))
+    for frame in (*range(8), 9, 12, 13):
+        if frame == 9:
+            one_by_one.clear()
+        rig.receive_batch(
+            "sacn", [(DESK, 5000, packets.sacn(n, [frame] * SLOTS, frame)) for n in range(1, 9)]
+        )
+        rig.wait(FRAME_S)
+    assert (rig.wire(), one_by_one) == ([13] * 48, {})
+    assert {source.gaps for source in rig.router.dmx.sources()} == {2}

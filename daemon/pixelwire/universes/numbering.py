@@ -3,7 +3,7 @@
 import math
 
 _STALE_STEPS = 20  # E1.31 6.7.2: a packet up to this far behind is late, and one further back is a restart.
-_WILD_STEPS = 100
+WILD_STEPS = 100
 _PAUSE_S = 0.25  # No packet is this much later than the one that overtook it. The sender has begun anew.
 _RERUN_S = 0.05  # The same, for a number that counts begin with. A script can be back this soon.
 _DUPLICATE_S = 0.003
@@ -29,7 +29,7 @@ class Numbering:
     ) -> bool:
         """`is_same` is whether the packet says what the last one did. `packets` is how many were taken."""
         step = (sequence - last) % 256
-        if 0 < step < _WILD_STEPS:
+        if 0 < step < WILD_STEPS:
             self.gaps += step > 1 and (last, sequence) != (255, 1)  # Art-Net leaves out 0.
         elif silence_s < (_RERUN_S if sequence <= 1 else _PAUSE_S):
             if not self.is_senseless(packets):

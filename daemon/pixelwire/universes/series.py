@@ -5,13 +5,14 @@ sure of that, it calls on the source itself, or gives the packet back.
 """
 
 from collections.abc import Collection
-from itertools import filterfalse
+from itertools import compress, filterfalse
 
 import numpy as np
 
 from pixelwire.inputs.batch import Batch
 from pixelwire.inputs.packets import ARTNET
 from pixelwire.universes.lane import Lane, cut_into_lanes
+from pixelwire.universes.numbering import WILD_STEPS
 from pixelwire.universes.source import Held, Source
 from pixelwire.universes.source_table import SourceTable
 
@@ -34,7 +35,10 @@ class Series:
 
     def receive(self, first: Source, batch: Batch, start: int, now: float) -> range | None:
         """Returns the packets that the plain path must take next. None if too few are steady."""
-        if first.table is not self._table or (count := self._count_steady(first, batch, start)) < _FEWEST:
+        if first.table is not self._table or (count := self._count_known(first.row, batch, start)) < _FEWEST:
+            return None
+        count, after_gaps = self._count_in_sequence(first, batch.sequences[start : start + count], now)
+        if count < _FEWEST:
             return None
         row, stop, shift = first.row, first.row + count, start - first.row
         end, is_watched = stop, None
@@ -54,6 +58,8 @@ class Series:
         self._seen[taken] = now
         self._packets[taken] += 1
         self._table.sequence[taken] = batch.sequences[start : row + shift]
+        for source in compress(self._sources[taken], after_gaps) if after_gaps else ():
+            source.numbering.gaps += 1
         return range(row + shift, end + shift)
 
     def _receive_watched(self, lane: Lane, row: int, end: int, batch: Batch, shift: int, now: float) -> bool:
@@ -85,19 +91,30 @@ class Series:
             gate.release_if_waiting(now)
         return True
 
-    def _count_steady(self, first: Source, batch: Batch, start: int) -> int:
-        """How many packets in a row have the keys that come next, each with its source's next number."""
-        row, size = first.row, batch.keys.itemsize
-        most = min(len(self._sources) - row, len(batch) - start)
+    def _count_known(self, row: int, batch: Batch, start: int) -> int:
+        """How many packets in a row have the keys that come next."""
+        most, size = min(len(self._sources) - row, len(batch) - start), batch.keys.itemsize
         if most < _FEWEST or batch.key(start + _FEWEST - 1) != self._sources[row + _FEWEST - 1].key:
             return 0  # A sender with another order should not pay for comparing them all.
         keys = batch.keys[start : start + most].tobytes()
-        count = _common_start(keys, self._keys[row * size : (row + most) * size]) // size
-        sequences = batch.sequences[start : start + count]
+        return _common_start(keys, self._keys[row * size : (row + most) * size]) // size
+
+    def _count_in_sequence(self, first: Source, sequences: bytes, now: float) -> tuple[int, list[bool]]:
+        """How many in a row have moved on from their sources' last numbers, and which of them after a gap.
+
+        A host that has lost packets is behind already, and the plain path would keep it from catching up.
+        """
+        rows = slice(first.row, first.row + len(sequences))
+        last = self._table.sequence[rows].tobytes()
+        if sequences == last.translate(_NEXT_SEQUENCE):
+            return len(sequences), []
         if first.protocol == ARTNET and not sequences[0]:  # There, 0 is always in sequence.
-            return _common_start(sequences, bytes(count))
-        last = self._table.sequence[row : row + count].tobytes()
-        return _common_start(sequences, last.translate(_NEXT_SEQUENCE))
+            return _common_start(sequences, bytes(len(sequences))), []
+        numbers = np.frombuffer(sequences, np.uint8)
+        steps = numbers - np.frombuffer(last, np.uint8)
+        is_gap = (steps > 1) & (steps < WILD_STEPS) & (now - self._seen[rows] < first.timeout_s)
+        is_gap &= numbers > 1  # Art-Net's count may leave out 0.
+        return int(np.append(is_gap | (steps == 1), False).argmin()), is_gap.tolist()
 
 
 def _keeps_its_length(source: Source) -> bool:
