@@ -9,8 +9,9 @@ from playwright.sync_api import expect
 
 from support import packets
 from support.configs import config, strip
+from support.page import card, press
 from support.system import ROOT, in_background
-from web.test_first_light import card, first_light, press
+from web.test_first_light import first_light
 
 DOCS = ROOT / "docs"
 

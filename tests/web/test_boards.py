@@ -8,16 +8,12 @@ import pytest
 from playwright.sync_api import expect
 
 from support.configs import config, strip
+from support.page import press
 from support.system import PIXELWIRE, pixelwire
 from support.usb import UsbPorts
 
 PLASMA = {"board": "plasma2040", "pins": [15], "ports": 1, "extensions": ["failsafe"]}
 THREE_PINS = {"board": "custom", "pins": [0, 1, 26], "ports": 3}
-
-
-def press(page, *names):
-    for name in names:
-        page.get_by_role("button", name=name, exact=True).last.click()
 
 
 def on_boards(serve, make_dongle, *strips, **infos):

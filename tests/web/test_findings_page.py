@@ -7,14 +7,10 @@ import pytest
 from playwright.sync_api import expect
 
 from support.configs import config, strip
+from support.page import press
 from support.system import free_port, wait_until
 
 SCREEN_PX = 740
-
-
-def press(page, *names):
-    for name in names:
-        page.get_by_role("button", name=name, exact=True).click()
 
 
 def causes(page):

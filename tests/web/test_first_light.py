@@ -9,17 +9,9 @@ from playwright.sync_api import expect
 from support import packets
 from support.configs import config, strip
 from support.dongle import Pty
+from support.page import card, press
 from support.system import wait_until
 from support.web_show import EFFECTS, NETWORKS
-
-
-def press(page, *names):
-    for name in names:
-        page.get_by_role("button", name=name, exact=True).click()
-
-
-def card(page, name):
-    return page.get_by_role("article", name=name, exact=True)
 
 
 def setting(page, name):

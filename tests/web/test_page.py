@@ -6,19 +6,11 @@ import pytest
 from playwright.sync_api import expect
 
 from support.configs import config, strip
+from support.page import card, press
 from support.system import wait_until
 
 MARKUP = "<img src=x onerror=alert(1)>"
 READ_CANVAS = "canvas => [...canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data]"
-
-
-def press(page, *names):
-    for name in names:
-        page.get_by_role("button", name=name, exact=True).click()
-
-
-def card(page, name):
-    return page.get_by_role("article", name=name, exact=True)
 
 
 def wait_for_colours(page, name, *wanted):

@@ -6,14 +6,11 @@ from playwright.sync_api import expect
 
 from interop.shows import files, model, universes
 from support.configs import config, strip
+from support.page import card, press
 from support.system import wait_until
 
 OUTPUTS = [universes("Porch", {1: 510}), universes("Yard", {9: 510})]
 MARKUP = "<img src=x>"
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
 
 
 def preview(page, *models):
@@ -72,7 +69,7 @@ def test_a_changed_show_is_imported_again_and_nothing_is_lost(page, serve, dongl
 
 
 def wait_for_light(page, name, *pixels):
-    canvas = page.get_by_role("article", name=name, exact=True).locator("canvas")
+    canvas = card(page, name).locator("canvas")
     read = "canvas => [...canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data]"
     wanted = [level for pixel in pixels for level in (*pixel, 255)]
     wait_until(lambda: canvas.evaluate(read) == wanted, 20, lambda: canvas.evaluate(read))
@@ -97,7 +94,7 @@ def test_a_prop_is_found_by_its_name_with_its_own_light_trace_and_test(page, wir
     page.goto(served.url)
     page.get_by_role("searchbox").fill("bus")
     canvas = wait_for_light(page, "Bush", [4, 5, 6], [7, 8, 9])
-    expect(page.get_by_role("article", name="Arch", exact=True)).to_have_count(0)
+    expect(card(page, "Arch")).to_have_count(0)
     canvas.click(position={"x": canvas.bounding_box()["width"] - 3, "y": 3})
     expect(page.get_by_text("07 08 09 as RGB")).to_be_visible()
     press(page, "Test")

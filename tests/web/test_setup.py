@@ -5,12 +5,7 @@ import tomllib
 from playwright.sync_api import expect
 
 from support.configs import config, strip
-
-
-def press(page, *names):
-    """In the topmost dialog, if there are several."""
-    for name in names:
-        page.get_by_role("button", name=name, exact=True).last.click()
+from support.page import press
 
 
 def field(page, label):
