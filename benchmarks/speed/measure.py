@@ -14,6 +14,7 @@ from subjects import Subject
 WARM_UP_S = 1.0
 _WARM_UP_S_A_UNIVERSE = 0.001  # A source that has been silent begins anew, which takes its time.
 _IDLE_S = 32.0
+_DRAIN_S = 0.05
 _SETTLE_S = 0.4  # For the last frames to come out, and short of the daemon's refresh.
 
 
@@ -59,6 +60,12 @@ class Stage:
             sent.append(sender.send_frame())
             self.serve(start + number / fps)
         return sent
+
+
+def pause(subject: Subject) -> None:
+    """Its dongles take what it has written, or it would wake to find them stalled."""
+    subject.pause()
+    Stage(subject.sinks).serve(time.monotonic() + _DRAIN_S)
 
 
 def arrivals(sink: Sink, sent: list[float], first_frame: int) -> dict[int, float]:

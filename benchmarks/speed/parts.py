@@ -11,7 +11,7 @@ from statistics import median
 
 import numpy as np
 from load import Load, Sender
-from measure import Round, idle_percents, run_round, skews_ms
+from measure import Round, idle_percents, pause, run_round, skews_ms
 from subjects import OWN_CORE, SUBJECT_CORE, Network, Subject, bridge, ola, relay
 
 from support.system import PIXELWIRE, ROOT
@@ -83,14 +83,14 @@ class Bench:
             running = {}
             for name, (load, start) in cases.items():
                 subject = stack.enter_context(start())
-                subject.pause()
+                pause(subject)
                 stack.callback(subject.resume)
                 running[name] = subject, Sender(load, subject.desk, subject.address)
             for _ in range(self.rounds):
                 for name, (subject, sender) in running.items():
                     subject.resume()
                     taken[name].append(run_round(subject, sender, self.seconds))
-                    subject.pause()
+                    pause(subject)
         return taken
 
     def _beside_peers(self, title: str, **keys: object) -> None:
