@@ -24,6 +24,11 @@ def is_neutral(run: Run) -> bool:
     return run.white == "none" and {*run.brightness, *run.gamma, *run.white_balance} == {1.0}
 
 
+def colours_of(run: Run) -> list[int]:
+    """Which of COLOURS each channel of an LED is. An unused one counts as the first."""
+    return [max(COLOURS.find(letter), 0) for letter in run.order]
+
+
 def split_brightness(plan: StripPlan) -> tuple[tuple[float, ...], Light]:
     """For each of COLOURS: the gain's part of the brightness, and each run's factor for its levels.
 
@@ -61,7 +66,7 @@ class Shader:
         table = np.array(by_run, np.float64)
         values = np.full(self._plan.channels, table[0, 0])
         for row, (run, part) in zip(table, self.parts, strict=True):
-            values[part] = np.tile(row[[max(COLOURS.find(colour), 0) for colour in run.order]], run.leds)
+            values[part] = np.tile(row[colours_of(run)], run.leds)
         return values
 
     def decode(self, levels: NDArray[np.uint8]) -> Light:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from pixelwire.chips.chip import COLOURS
 from pixelwire.patch.patch import StripPlan
-from pixelwire.render.colour import Light, curves, split_brightness, uniform
+from pixelwire.render.colour import Light, colours_of, curves, split_brightness, uniform
 from pixelwire.render.dimming import Controls, Dimmer, Drive, live_gains
 
 _LEVELS = 256
@@ -94,7 +94,7 @@ def palette_of(plan: StripPlan) -> tuple[Palette, NDArray[np.unsignedinteger], N
     rows, colours, at = np.zeros(plan.channels, np.intp), np.zeros(plan.channels, np.uint8), 0
     for run, own_factors in zip(plan.runs, factors.tolist(), strict=True):
         width, end = len(run.order), at + run.leds * len(run.order)
-        for place, colour in enumerate(max(COLOURS.find(letter), 0) for letter in run.order):
+        for place, colour in enumerate(colours_of(run)):
             tint = Tint(run.gamma[colour], own_factors[colour], colour if by_current else 0)
             rows[at + place : end : width] = tints.setdefault(tint, len(tints))
             colours[at + place : end : width] = colour

@@ -93,9 +93,9 @@ class StripLook:
 
     def controls(self) -> Controls:
         buffer, dimmer, gains = self._gather.buffer, self.where.dimmer, self.where.gains
-        return buffer[dimmer.start] if dimmer else 255, bytes(buffer[gains]).translate(
-            self._gain_steps
-        ) if gains else b""
+        level = buffer[dimmer.start] if dimmer else 255
+        steps = bytes(buffer[gains]).translate(self._gain_steps) if gains else b""
+        return level, steps
 
     def check_sources(self) -> None:
         feeds = (feed for piece in self.where.pieces for feed in piece.origin.feeds)
