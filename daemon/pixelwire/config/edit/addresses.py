@@ -17,7 +17,7 @@ _RGB_WIDTH = 3
 def in_use(patch: Patch) -> dict[str, dict[str, Any]]:
     """Where each strip starts, whether it shares channels, and which strip follows on from it."""
     overlapping = {name for overlap in review.overlaps(patch) for name in overlap.strips}
-    in_matrix = {name for matrix in patch.matrices for name in matrix.strips}
+    in_matrix = _in_a_matrix(patch)
     starting_at = {
         _place(strip.runs[0].address): strip.name for strip in patch.strips if strip.name not in in_matrix
     }
@@ -44,7 +44,7 @@ def next_free(patch: Patch) -> dict[str, int | None]:
 def follow_on(patch: Patch, asked: FollowOn) -> Iterator[Change]:
     """The changes that move each strip to the end of the one before. Its segments then run on too."""
     plans = {strip.name: strip for strip in patch.strips}
-    in_matrix = {name for matrix in patch.matrices for name in matrix.strips}
+    in_matrix = _in_a_matrix(patch)
     for name in asked.strips:
         if name in in_matrix or name not in plans:
             raise BadInput(f'there is no strip "{name}" with an address of its own, so it cannot follow on.')
@@ -59,6 +59,11 @@ def follow_on(patch: Patch, asked: FollowOn) -> Iterator[Change]:
         runs = list(_moved(plan, start))
         segments = [dict.fromkeys(Location.model_fields) for _ in plan.table.segment]
         yield Change(table="strip", name=plan.name, set={**_keys(start), "segment": segments})
+
+
+def _in_a_matrix(patch: Patch) -> set[str]:
+    """These strips have no address of their own."""
+    return {name for matrix in patch.matrices for name in matrix.strips}
 
 
 def _start_after(runs: Iterable[Run], plan: StripPlan, new_universe: bool) -> Address:

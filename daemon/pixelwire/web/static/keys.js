@@ -1,5 +1,6 @@
 // How the forms present the configuration's keys. A key that is not named here still appears, under "More".
 
+import { PROTOCOLS } from "./source.js";
 import { portChoices } from "./addresses.js";
 
 export const MAIN_KEYS = [
@@ -155,7 +156,7 @@ export const keyTitle = (key) =>
 
 /** The daemon adds those of protocols, firmwares and kinds of LED. */
 export const CHOICE_NAMES = {
-  protocols: { sacn: "sACN", artnet: "Art-Net", ddp: "DDP" },
+  protocols: PROTOCOLS,
   merge: { htp: "HTP: highest wins", ltp: "LTP: latest wins" },
   on_sync_loss: { freeze: "hold the look", run: "run on" },
   on_loss: { hold: "hold the look", blackout: "go dark", fade: "fade out" },
