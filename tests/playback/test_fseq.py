@@ -51,6 +51,34 @@ def test_sparse_ranges_land_on_their_channels(path, packing):
     assert read(path, data) == [bytes([0, 2, 3, 4, 0, 0, 1]), bytes([0, 6, 7, 8, 0, 0, 5])]
 
 
+@pytest.mark.parametrize(("version", "packing"), [(1, "raw"), (2, "raw"), (2, "zstd"), (2, "zlib")])
+def test_stored_frames_start_at_any_frame(path, version, packing):
+    path.write_bytes(fseq(FRAMES, version=version, packing=packing, per_block=2))
+    for first in range(7):
+        assert list(Sequence(path).stored_frames(first)) == FRAMES[first:]
+
+
+def test_a_seek_does_not_read_the_blocks_before_it(path):
+    data = fseq(FRAMES, packing="zstd", per_block=2)
+    path.write_bytes(edited(data, struct.unpack_from("<H", data, 4)[0], b"junk"))
+    assert list(Sequence(path).stored_frames(2)) == FRAMES[2:]
+    with pytest.raises(BadInput, match="damaged after frame 0"):
+        next(Sequence(path).stored_frames(1))
+
+
+def test_a_table_whose_frame_numbers_do_not_rise_is_not_believed(path):
+    path.write_bytes(edited(fseq(FRAMES, packing="zstd", per_block=2), 40, bytes(4)))
+    assert list(Sequence(path).stored_frames(1)) == FRAMES[1:]
+
+
+def test_a_file_is_not_read_by_the_header_of_the_one_that_it_replaced(path):
+    path.write_bytes(fseq(FRAMES))
+    sequence = Sequence(path)
+    path.write_bytes(fseq([bytes(20)] * 5))
+    with pytest.raises(BadInput, match="replaced while it played"):
+        next(sequence.stored_frames())
+
+
 def test_there_may_be_more_than_255_blocks(path):
     frames = [number.to_bytes(4) for number in range(300)]
     assert read(path, fseq(frames, packing="zstd", per_block=1)) == frames

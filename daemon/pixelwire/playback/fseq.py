@@ -1,138 +1,191 @@
 """Reads xLights sequences (FSEQ 1 and 2) from disk, a frame at a time."""
 
 import io
+import itertools
 import struct
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple, Protocol
 
 import zstandard
 
 from pixelwire.errors import BadInput
 
 MAX_CHANNELS = 2**24  # In a frame. Sparse ranges can address no more.
+MAX_HEADER_BYTES = 2**16 - 1
+RAW, ZSTD, ZLIB = range(3)
 
-_COMMON = struct.Struct("<4sHxB2xIIBx")  # Magic, data offset, major version, channels, frames, ms.
-_VERSION_2 = struct.Struct("<BBB9x")  # Compression and block count, block count, range count.
-_BLOCK = struct.Struct("<4xI")  # Its compressed length.
-_RANGE = struct.Struct("<3s3s")
-_MAX_HEADER_BYTES = 2**16
-_RAW, _ZSTD, _ZLIB = range(3)
+# Magic, data offset, minor and major version, offset of the variable headers, channels, frames, ms a frame.
+COMMON = struct.Struct("<4sHBBHIIBx")
+VERSION_2 = struct.Struct("<BBBxQ")  # Compression and block count, block count, range count, id.
+BLOCK = struct.Struct("<II")  # Its first frame, and its compressed length.
+RANGE = struct.Struct("<3s3s")
 _CHUNK_BYTES = 2**16
 
 
+class BadSequence(BadInput):
+    def __init__(self, path: Path, fault: str) -> None:
+        super().__init__(f"{path}: {fault}")
+        self.fault = fault  # For where the file has another name, or its folder is nobody's business.
+
+
+class _Block(NamedTuple):
+    first_frame: int
+    at: int
+    length: int
+
+
 class Sequence:
-    """Channels count from 0 here."""
+    """Channels count from 0 here. Making one, and each step through its frames, waits for the disk."""
 
     def __init__(self, path: Path) -> None:
         self._path = path
         try:
             if not path.is_file():
-                raise BadInput(f"{path}: there is no such file.")
+                raise BadSequence(path, "there is no such file.")
             with path.open("rb") as file:
-                self._read_header(file.read(_MAX_HEADER_BYTES), file.seek(0, io.SEEK_END))
+                self._read_header(file.read(MAX_HEADER_BYTES), file.seek(0, io.SEEK_END))
         except OSError as error:
-            raise BadInput(f"{path}: cannot read it: {error.strerror}.") from None
+            raise BadSequence(path, f"cannot read it: {error.strerror}.") from None
         except struct.error:
             raise self._damaged("its header is cut short") from None
 
-    def _damaged(self, cause: str) -> BadInput:
-        return BadInput(f"{self._path}: {cause}. Render and save the sequence again in xLights.")
+    def _damaged(self, cause: str) -> BadSequence:
+        return BadSequence(self._path, f"{cause}. Render and save the sequence again in xLights.")
 
     def _read_header(self, header: bytes, file_bytes: int) -> None:
         if not header.startswith((b"PSEQ", b"FSEQ")):
-            raise BadInput(
-                f"{self._path}: this is not an FSEQ sequence. Give the .fseq file that xLights renders."
+            raise BadSequence(
+                self._path, "this is not an FSEQ sequence. Give the .fseq file that xLights renders."
             )
-        _, data_at, version, stored, frames, step_ms = _COMMON.unpack_from(header)
-        if version not in (1, 2):
-            raise BadInput(
-                f"{self._path}: FSEQ version {version} is unknown. Save it as version 2 in xLights."
+        _, data_at, minor, major, _, stored, frames, step_ms = COMMON.unpack_from(header)
+        if major not in (1, 2):
+            raise BadSequence(
+                self._path, f"FSEQ version {major} is unknown. Save it as version 2 in xLights."
             )
         if stored > MAX_CHANNELS:
             raise self._damaged(f"{stored:,} channels are more than the limit of {MAX_CHANNELS:,}")
         if not (stored and frames and step_ms):
             raise self._damaged("it has no channels, no frames or no frame time")
+        self.version = f"{major}.{minor}"
+        self.id = 0  # xLights gives each rendering its own. Version 1 has none.
+        self.compression = RAW
         self.frame_count: int = frames
-        self.fps: float = 1000 / step_ms
+        self.step_ms: int = step_ms
+        self.stored: int = stored  # Bytes a frame. Any beyond those of the ranges are padding.
         self.ranges = [range(stored)]  # The channels that it holds, in the order stored.
-        self._stored: int = stored
-        self._data_at: int = data_at
-        self._compression = _RAW
-        self._blocks: list[int] = []
-        if version == 2:
-            self._read_tables(header[:data_at])
-        if self._compression == _RAW:
-            self._blocks = [stored * frames]
-        self._blocks = self._blocks or [file_bytes - data_at]
-        if data_at < _COMMON.size or data_at + max(sum(self._blocks), 1) > file_bytes:
+        self.sparse = False
+        self._header = header[:data_at]
+        self._blocks: list[_Block] = []
+        if major == 2:
+            self._read_tables(self._header)
+        if self.compression == RAW:
+            self._blocks = [_Block(0, data_at, stored * frames)]
+        self._blocks = self._blocks or [_Block(0, data_at, file_bytes - data_at)]
+        if data_at < COMMON.size or self._blocks[-1].at + max(self._blocks[-1].length, 1) > file_bytes:
             raise self._damaged("the file is cut short")
 
     def _read_tables(self, header: bytes) -> None:
-        packed, blocks, ranges = _VERSION_2.unpack_from(header, _COMMON.size)
-        self._compression, blocks = packed & 0x0F, (packed >> 4) << 8 | blocks
-        if self._compression not in (_RAW, _ZSTD, _ZLIB):
-            raise self._damaged(f"compression type {self._compression} is unknown")
-        blocks_at = _COMMON.size + _VERSION_2.size
-        lengths = (_BLOCK.unpack_from(header, blocks_at + index * _BLOCK.size)[0] for index in range(blocks))
-        self._blocks = [length for length in lengths if length]
+        packed, blocks, ranges, self.id = VERSION_2.unpack_from(header, COMMON.size)
+        self.compression, blocks = packed & 0x0F, (packed >> 4) << 8 | blocks
+        if self.compression not in (RAW, ZSTD, ZLIB):
+            raise self._damaged(f"compression type {self.compression} is unknown")
+        blocks_at, at = COMMON.size + VERSION_2.size, len(header)
+        for index in range(blocks):
+            first_frame, length = BLOCK.unpack_from(header, blocks_at + index * BLOCK.size)
+            if length:
+                self._blocks.append(_Block(first_frame, at, length))
+                at += length
         sparse = []
         for index in range(ranges):
-            fields = _RANGE.unpack_from(header, blocks_at + blocks * _BLOCK.size + index * _RANGE.size)
+            fields = RANGE.unpack_from(header, blocks_at + blocks * BLOCK.size + index * RANGE.size)
             first, count = (int.from_bytes(field, "little") for field in fields)
             sparse.append(range(first, first + count))
-        if sum(map(len, sparse)) > self._stored:
+        if sum(map(len, sparse)) > self.stored:
             raise self._damaged("its sparse ranges hold more channels than its frames")
-        self.ranges = sparse or self.ranges
+        self.ranges, self.sparse = sparse or self.ranges, bool(sparse)
 
     @property
     def channels(self) -> int:
         return max(each.stop for each in self.ranges)
 
+    @property
+    def step_s(self) -> float:
+        return self.step_ms / 1000
+
+    @property
+    def fps(self) -> float:
+        return 1000 / self.step_ms
+
+    @property
+    def length_s(self) -> float:
+        return self.frame_count * self.step_ms / 1000
+
     def frames(self) -> Iterator[bytearray]:
         """One buffer of all the channels, refilled for each frame. Those outside the ranges stay 0."""
-        levels, pending, done = bytearray(self.channels), bytearray(), 0
+        levels = bytearray(self.channels)
+        for frame in self.stored_frames():
+            at = 0
+            for each in self.ranges:
+                levels[each.start : each.stop] = frame[at : at + len(each)]
+                at += len(each)
+            yield levels
+
+    def stored_frames(self, first: int = 0) -> Iterator[bytes]:
+        """From frame `first` to the end, each of `stored` bytes: the ranges joined."""
+        if first >= self.frame_count:
+            return
+        blocks = self._blocks_from(first)
+        done, frame = blocks[0].first_frame, b""
         try:
-            for chunk in self._chunks():
-                pending += chunk
-                while len(pending) >= self._stored:
-                    at = 0
-                    for each in self.ranges:
-                        levels[each.start : each.stop] = pending[at : at + len(each)]
-                        at += len(each)
-                    del pending[: self._stored]
-                    yield levels
-                    if (done := done + 1) == self.frame_count:
-                        return
+            with self._path.open("rb") as file:
+                if file.read(len(self._header)) != self._header:
+                    raise BadSequence(self._path, "it was replaced while it played. Play it again.")
+                for block in blocks:
+                    reader = self._unpacked(_Part(file, block.at, block.length))
+                    while chunk := reader.read(self.stored - len(frame)):
+                        if len(frame := frame + chunk) < self.stored:
+                            continue
+                        if done >= first:
+                            yield frame
+                        done, frame = done + 1, b""
+                        if done == self.frame_count:
+                            reader.read(1)  # Only this makes sure that the checksum is looked at.
+                            return
         except (zlib.error, zstandard.ZstdError):
             raise self._damaged(f"the data is damaged after frame {done}") from None
         except OSError as error:
-            raise BadInput(f"{self._path}: cannot read it: {error.strerror}.") from None
+            raise BadSequence(self._path, f"cannot read it: {error.strerror}.") from None
         raise self._damaged(f"it ends after {done} of its {self.frame_count} frames")
 
-    def _chunks(self) -> Iterator[bytes]:
-        """Of bounded size, however well a block is compressed."""
-        with self._path.open("rb") as file:
-            at = self._data_at
-            for length in self._blocks:
-                file.seek(at)
-                at += length
-                block = _Block(file, length)
-                if self._compression == _ZLIB:
-                    yield from _inflate(block)
-                    continue
-                reader: _Block | zstandard.ZstdDecompressionReader = block
-                if self._compression == _ZSTD:
-                    reader = zstandard.ZstdDecompressor().stream_reader(block, read_across_frames=True)  # type: ignore[arg-type]
-                while chunk := reader.read(_CHUNK_BYTES):
-                    yield chunk
+    def _blocks_from(self, frame: int) -> list[_Block]:
+        """The first of them holds that frame."""
+        head, *rest = self._blocks
+        if self.compression == RAW:
+            return [_Block(frame, head.at + frame * self.stored, head.length - frame * self.stored)]
+        blocks = [head._replace(first_frame=0), *rest]
+        if any(one.first_frame >= after.first_frame for one, after in itertools.pairwise(blocks)):
+            return blocks  # The table's frame numbers cannot be right, so count from the start.
+        return blocks[sum(block.first_frame <= frame for block in rest) :]
+
+    def _unpacked(self, part: "_Part") -> "_Reader":
+        if self.compression == ZSTD:
+            return zstandard.ZstdDecompressor().stream_reader(part, read_across_frames=True)  # type: ignore[arg-type]
+        return _Inflater(part) if self.compression == ZLIB else part
 
 
-class _Block:
-    """The next `length` bytes of a file, as a file."""
+class _Reader(Protocol):
+    """Holds no more than is asked for, however well a block is compressed."""
 
-    def __init__(self, file: BinaryIO, length: int) -> None:
+    def read(self, most: int, /) -> bytes: ...
+
+
+class _Part:
+    """A part of a file, as a file."""
+
+    def __init__(self, file: BinaryIO, at: int, length: int) -> None:
+        file.seek(at)
         self._file = file
         self._left = length
 
@@ -142,11 +195,14 @@ class _Block:
         return data
 
 
-def _inflate(block: _Block) -> Iterator[bytes]:
-    inflater = zlib.decompressobj()
-    while not inflater.eof:
-        data = inflater.unconsumed_tail or block.read(_CHUNK_BYTES)
-        chunk = inflater.decompress(data, _CHUNK_BYTES)
-        if not (data or chunk):
-            return
-        yield chunk
+class _Inflater:
+    def __init__(self, part: _Part) -> None:
+        self._part = part
+        self._zlib = zlib.decompressobj()
+
+    def read(self, most: int) -> bytes:
+        while not self._zlib.eof:
+            data = self._zlib.unconsumed_tail or self._part.read(_CHUNK_BYTES)
+            if (chunk := self._zlib.decompress(data, most)) or not data:
+                return chunk
+        return b""
