@@ -22,18 +22,20 @@ from pixelwire.config.runs import (
     require_length,
     resolve_runs,
 )
+from pixelwire.config.scenes import check_scenes
 from pixelwire.config.validate import misplaced, validate
 from pixelwire.outputs.drivers import DRIVERS
 from pixelwire.patch.dongle import VIRTUAL, Dongle
 from pixelwire.patch.fields import MAX_ITEMS, MAX_PIXELS, MAX_TABLES, MAX_UNIVERSES, SLOTS, Table
-from pixelwire.patch.network import Artnet, Ddp, Sacn, Web
+from pixelwire.patch.network import Artnet, Ddp, Fpp, Sacn, Web
 from pixelwire.patch.patch import Patch, Run, StripPlan
+from pixelwire.patch.scenes import NamedScene, Playback
 from pixelwire.patch.strips import CustomChip, Layout, Matrix, Strip, Supply
 from pixelwire.text import suggest
 
 T = TypeVar("T", bound=Table)
 
-_SINGLE = ("sacn", "artnet", "ddp", "web")
+_SINGLE = ("sacn", "artnet", "ddp", "web", "fpp", "playback")
 # Once there is a problem, no more strips are laid out after so much work.
 _ENOUGH_RUNS = 3000
 _ENOUGH_MAP_SIZE = 2**20
@@ -109,6 +111,16 @@ class Resolver:
         sacn, artnet, ddp, web = self._network()
         if web.enabled and web.on_network and not web.password:
             self._report(("web", "password"), "the page is on the network, so it needs a password. Add one.")
+        fpp, playback = self._single("fpp", Fpp), self._single("playback", Playback)
+        if fpp.enabled and not (web.password or fpp.trusted):
+            self._report(
+                ("fpp", "enabled"),
+                "anyone on the network could change the rig. Add a password under [web], "
+                'or the xLights computer\'s address here: trusted = ["192.168.1.10"]',
+            )
+        scenes = self._many("scene", NamedScene)
+        if playback.idle:
+            self._exists("scene", playback.idle, ("playback", "idle"))
         self._check_dongles(dongles)
         self._check_references()
         self._check_ports(strips)
@@ -117,18 +129,23 @@ class Resolver:
             self._check_supply(supply, ("supply", index), plans)
         for dongle in dongles.values():
             self._check_fit(dongle, plans)
-        return Patch(
+        patch = Patch(
             path=self._path,
             sacn=sacn,
             artnet=artnet,
             ddp=ddp,
             web=web,
+            fpp=fpp,
+            playback=playback,
+            scenes={x.name: x.model_copy(update={"level": x.level or at + 1}) for at, x in scenes.items()},
             dongles=tuple(dongles.values()),
             strips=tuple(plans.values()),
             matrices=tuple(matrices.values()),
             supplies=tuple(supplies.values()),
             chips=self._chips,
         )
+        check_scenes(patch, scenes, self.problems)
+        return patch
 
     @contextmanager
     def _until_a_limit(self) -> Iterator[None]:

@@ -69,6 +69,8 @@ def address_of(
                 f"{table.channel} is past the end of a universe of {address.sizes[0]} channels. "
                 "Lower it, or raise channels_per_universe.",
             )
+    if table.show_channel is not None:
+        address = replace(address, show_channel=table.show_channel)
     return address if table.ddp_offset is None else replace(address, ddp_offset=table.ddp_offset)
 
 

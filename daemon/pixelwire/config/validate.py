@@ -10,7 +10,8 @@ from pydantic import ValidationError
 from pixelwire.config.problems import Problems, Where
 from pixelwire.patch.dongle import Dongle
 from pixelwire.patch.fields import Table
-from pixelwire.patch.network import Artnet, Ddp, Sacn, Web
+from pixelwire.patch.network import Artnet, Ddp, Fpp, Sacn, Web
+from pixelwire.patch.scenes import NamedScene, Playback
 from pixelwire.patch.strips import CustomChip, Location, Matrix, Segment, Strip, Supply
 from pixelwire.text import suggest
 
@@ -22,12 +23,20 @@ _HEADERS: dict[str, type[Table]] = {
     "[[matrix]]": Matrix,
     "[[supply]]": Supply,
     "[[chip]]": CustomChip,
+    "[[scene]]": NamedScene,
+    "[playback]": Playback,
     "[web]": Web,
     "[sacn]": Sacn,
     "[artnet]": Artnet,
     "[ddp]": Ddp,
+    "[fpp]": Fpp,
 }
-_NESTED: dict[str | int, type[Table]] = {"segment": Segment, "dimmer": Location, "gain_input": Location}
+_NESTED: dict[str | int, type[Table]] = {
+    "segment": Segment,
+    "dimmer": Location,
+    "gain_input": Location,
+    "select": Location,
+}
 _KINDS = {
     "int_type": "a whole number",
     "float_type": "a number",

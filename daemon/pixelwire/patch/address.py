@@ -1,4 +1,4 @@
-"""Where pixels lie in the universes and in the DDP stream."""
+"""Where pixels lie in the universes, in the DDP stream and in a sequence."""
 
 import bisect
 import itertools
@@ -31,6 +31,12 @@ class Address:
     channel: int = 1
     sizes: tuple[int, ...] = ()  # Slots in each universe in turn; the last repeats. Empty: whole pixels.
     ddp_offset: int | None = None
+    show_channel: int | None = None  # From 1, and only if the file gives one.
+
+    @property
+    def show_offset(self) -> int | None:
+        """Its place in a sequence, from 0. None if that is left to the order of the universes."""
+        return self.ddp_offset if self.show_channel is None else self.show_channel - 1
 
     def spans(self, pixels: int, width: int) -> Iterator[Span]:
         """The slots that pixels of `width` slots each take, universe by universe."""
@@ -52,6 +58,8 @@ class Address:
         moved = self
         if self.ddp_offset is not None:
             moved = replace(moved, ddp_offset=self.ddp_offset + pixels * width)
+        if self.show_channel is not None:
+            moved = replace(moved, show_channel=self.show_channel + pixels * width)
         if self.universe is not None:
             steps, channel = self._end(pixels * width, width)
             sizes = self.sizes[steps:] or self.sizes[-1:]

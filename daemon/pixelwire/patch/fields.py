@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from pixelwire.text import printable
 
 MAX_FILE_BYTES = 4 * 2**20
-MAX_TABLES = {"dongle": 256, "strip": 2048, "supply": 512, "matrix": 512, "chip": 64}
+MAX_TABLES = {"dongle": 256, "strip": 2048, "supply": 512, "matrix": 512, "chip": 64, "scene": 255}
 MAX_SEGMENTS = 512  # On one strip.
 MAX_ITEMS = 4096  # In any list.
 MAX_PIXELS = 1_000_000

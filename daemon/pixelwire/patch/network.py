@@ -1,4 +1,4 @@
-"""The [sacn], [artnet], [ddp] and [web] tables."""
+"""The [sacn], [artnet], [ddp], [fpp] and [web] tables."""
 
 import ipaddress
 import re
@@ -58,10 +58,17 @@ class Artnet(Input):
     priority: Annotated[int, Field(ge=0, le=200)] = 100
     merge: Merge = "htp"
     name: Name = "pixelwire"
+    rdm: Annotated[Literal["read", "write", "off"], AnyCase] = "read"
 
 
 class Ddp(Input):
     port: Count = 4048
+
+
+class Fpp(Table):
+    enabled: bool = False
+    port: Count = 80
+    trusted: Senders = Field(default_factory=list)
 
 
 class Web(Table):

@@ -9,7 +9,8 @@ from typing import NamedTuple, TypeVar
 from pixelwire.chips.chip import COLOURS, UNUSED, Chip, colours_in
 from pixelwire.patch.address import Address, Span
 from pixelwire.patch.dongle import Dongle
-from pixelwire.patch.network import Artnet, Ddp, Sacn, Web
+from pixelwire.patch.network import Artnet, Ddp, Fpp, Sacn, Web
+from pixelwire.patch.scenes import Playback, Scene
 from pixelwire.patch.strips import Matrix, Strip, Supply
 
 T = TypeVar("T")
@@ -194,11 +195,19 @@ class Patch:
     artnet: Artnet
     ddp: Ddp
     web: Web
+    fpp: Fpp
+    playback: Playback
+    scenes: dict[str, Scene]  # By name, each with its level.
     dongles: tuple[Dongle, ...]
     strips: tuple[StripPlan, ...]
     matrices: tuple[Matrix, ...]
     supplies: tuple[Supply, ...]
     chips: dict[str, Chip]  # Built-in and user-defined, by folded name.
+
+    @property
+    def sequences(self) -> Path | None:
+        """Their folder. An embedded configuration has none."""
+        return self.path and self.path.parent / self.playback.folder
 
     def strips_on(self, dongle: str) -> list[StripPlan]:
         """In port order."""

@@ -60,6 +60,7 @@ class Location(Table):
 
 class Addressed(Location):
     channels_per_universe: Annotated[list[Slot], Field(min_length=1, max_length=512), OneOrMore] | None = None
+    show_channel: Annotated[int, Field(ge=1, le=2**32)] | None = None
 
 
 class Layout(Table):
@@ -91,6 +92,7 @@ class Strip(Addressed, Layout, Colouring):
     dongle: Name
     port: Count = 1
     chip: Name
+    mode: Annotated[Literal["pixels", "colour", "dimmer-colour"], AnyCase] = "pixels"
     segment: Annotated[list[Segment], Field(max_length=MAX_SEGMENTS)] = Field(default_factory=list)
     protocols: Annotated[
         list[Annotated[Literal["sacn", "artnet", "ddp"], AnyCase]], Field(max_length=3), OneOrMore

@@ -20,6 +20,8 @@ class Look:
     def __init__(self, plans: Sequence[StripPlan], store: Store, board: Board) -> None:
         self.on_change: Callable[[], None] = lambda: None
         self.on_frame: Callable[[], None] = lambda: self.on_change()  # For a change that is a new frame.
+        # Once a whole frame of input is in `gather.levels`, and before a scene paints over it.
+        self.on_latch: Callable[[float], None] | None = None
         self.gather = Gather(plans, store)
         self.gather.gate.on_frame = self.latch
         self.strips = {strip.plan.name: StripLook(self.gather, strip) for strip in self.gather.strips}
@@ -58,6 +60,8 @@ class Look:
                 strip.check_sources()
             self._sort_strips()
             self.has_look |= any(feed.live for feed in self.gather.feeds())
+        if self.on_latch:
+            self.on_latch(now)
         for each in self._working:
             each.new_frame(now)
         self.skipped += self.waiting

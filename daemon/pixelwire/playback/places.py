@@ -1,0 +1,78 @@
+"""Where each gathered byte lies among the show channels, which a sequence is made of. They count from 0."""
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from types import MappingProxyType
+from typing import NamedTuple
+
+import numpy as np
+
+from pixelwire.mapping.gather import StripGather
+from pixelwire.mapping.layout import Index, input_bytes
+from pixelwire.patch.address import Address
+from pixelwire.patch.patch import DARK, Patch
+from pixelwire.playback.fseq import MAX_CHANNELS
+from pixelwire.playback.sequence_frames import universe_routes
+
+
+class InputKey(NamedTuple):
+    """What a recording knows an input by, so that it outlasts a strip's name."""
+
+    universe: int | None
+    channel: int
+    ddp_offset: int | None
+    width: int
+
+
+class Input(NamedTuple):
+    """A run's pixels, or a control's slots."""
+
+    part: slice  # Of its dongle's gathered bytes.
+    offsets: Index  # For each of those, from the address; or DARK.
+    address: Address
+    width: int
+    follows_universes: bool = True  # Whether the order of the universes can give it a place.
+
+    @property
+    def key(self) -> InputKey:
+        return InputKey(self.address.universe, self.address.channel, self.address.ddp_offset, self.width)
+
+
+def run_inputs(strip: StripGather) -> Iterator[Input]:
+    for run, piece in zip(strip.plan.runs, strip.pieces, strict=True):
+        yield Input(piece.part, input_bytes(run, strip.depth_bytes).ravel(), run.address, run.input_width)
+
+
+def control_inputs(strip: StripGather) -> Iterator[Input]:
+    """Beside pixels that have show channels, a universe's place would be some other strip's pixels."""
+    follows = all(run.address.show_offset is None for run in strip.plan.runs)
+    for part, at in ((strip.dimmer, strip.plan.table.dimmer), (strip.gains, strip.plan.table.gain_input)):
+        if part and at:
+            slots, address = part.stop - part.start, Address(at.universe, at.channel, (), at.ddp_offset)
+            yield Input(part, np.arange(slots, dtype=np.intp), address, slots, follows)
+
+
+class Places:
+    def __init__(self, patch: Patch, recorded: Mapping[InputKey, int] = MappingProxyType({})) -> None:
+        """`recorded` has the places that a recording states for itself."""
+        self._patch = patch
+        self._recorded = recorded
+
+    def channels(self, source: Input) -> Index:
+        """For each of its bytes; or DARK."""
+        offsets = source.offsets
+        if (first := self._recorded.get(source.key, source.address.show_offset)) is not None:
+            return np.where(offsets == DARK, DARK, offsets + first)
+        channels, lit = np.full(len(offsets), DARK, np.intp), offsets != DARK
+        if source.follows_universes and lit.any():
+            spans = list(source.address.spans(int(offsets.max()) // source.width + 1, source.width))
+            starts = np.cumsum([0] + [span.slots for span in spans[:-1]], dtype=np.intp)
+            # A universe that a map skips has no place, and no byte in it.
+            firsts = np.array([self._universes.get(x.universe, 0) + x.channel - 1 for x in spans], np.intp)
+            which = np.searchsorted(starts, offsets[lit], side="right") - 1
+            channels[lit] = offsets[lit] + (firsts - starts)[which]
+        return channels
+
+    @cached_property
+    def _universes(self) -> dict[int, int]:
+        return {x.key: x.channels.start for x in universe_routes(self._patch, range(MAX_CHANNELS))}
