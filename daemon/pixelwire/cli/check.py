@@ -69,7 +69,7 @@ def _strip_rate(frame_s: float, wire_s: float) -> str:
 
 def _strips(drivers: "list[Driver]") -> Rows:
     from pixelwire.chips.chip import COLOURS
-    from pixelwire.config.review import describe_input
+    from pixelwire.config.review import describe_input, describe_inputs
 
     for driver in drivers:
         frame_s = driver.frame_s()
@@ -82,14 +82,15 @@ def _strips(drivers: "list[Driver]") -> Rows:
                 strip.chip.name,
                 first.order if is_whole else "",
                 strip.pixels,
-                describe_input(first) if is_whole else "",
+                describe_inputs(strip, 1) if len(strip.inputs) == 1 else "",
                 ",".join(str(strip.gains[COLOURS.index(x)]) for x in strip.colours) if strip.gains else "-",
                 _strip_rate(frame_s, strip.chip.timing.wire_s(strip.wire_bytes)),
                 _worst_case([strip], strip.worst_ma),
             )
             for number, run in enumerate(() if is_whole else strip.runs, 1):
                 name = f"  {run.name or f'segment {number}'}"
-                yield name, "", "", "", run.order, run.pixels, describe_input(run), "", "", ""
+                own_input = "" if strip.mode_input else describe_input(run)
+                yield name, "", "", "", run.order, run.pixels, own_input, "", "", ""
 
 
 def _dongles(drivers: "list[Driver]") -> Rows:

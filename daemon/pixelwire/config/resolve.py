@@ -27,6 +27,7 @@ from pixelwire.config.validate import misplaced, validate
 from pixelwire.outputs.drivers import DRIVERS
 from pixelwire.patch.dongle import VIRTUAL, Dongle
 from pixelwire.patch.fields import MAX_ITEMS, MAX_PIXELS, MAX_TABLES, MAX_UNIVERSES, SLOTS, Table
+from pixelwire.patch.modes import in_mode
 from pixelwire.patch.network import Artnet, Ddp, Fpp, Sacn, Web
 from pixelwire.patch.patch import Patch, Run, StripPlan
 from pixelwire.patch.scenes import NamedScene, Playback
@@ -272,7 +273,11 @@ class Resolver:
                 placed = strip.name in in_matrix or (unsure and strip.universe is None and not strip.segment)
                 runs = self._count_runs(strip, resolve_runs(strip, chip, where, self._maps, placed), where)
                 gains = gains or ((0,) * len(COLOURS) if chip.gain else ())
-                plans[index] = StripPlan(table=strip, chip=chip, runs=runs, gains=gains)
+                plan = StripPlan(table=strip, chip=chip, runs=runs, gains=gains)
+                if strip.mode != "pixels":
+                    plan = in_mode(plan, strip.mode)
+                    end_of(plan.inputs[0], where)
+                plans[index] = plan
             if index in plans:
                 self._count_universes(plans[index], where)
         for index, matrix in matrices.items():
@@ -296,7 +301,7 @@ class Resolver:
             raise PastLimit((*where, "pixels"), f"too many pixels in all. The limit is {MAX_PIXELS:,}.")
 
     def _count_universes(self, plan: StripPlan, where: Where) -> None:
-        for run in plan.runs:
+        for run in plan.inputs:
             if first := next(run.spans(), None):
                 last = run.address.after(run.input_pixels, run.input_width).universe or 0
                 self._universes |= (1 << (last + 1)) - (1 << first.universe)

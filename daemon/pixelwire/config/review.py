@@ -7,6 +7,7 @@ from typing import NamedTuple
 from pixelwire.chips.chip import COLOURS
 from pixelwire.outputs.drivers import DRIVERS
 from pixelwire.patch.address import describe_spans
+from pixelwire.patch.fields import SLOTS
 from pixelwire.patch.patch import Patch, Run, StripPlan
 from pixelwire.patch.strips import Supply
 
@@ -31,6 +32,12 @@ def describe_input(run: Run) -> str:
     if stretch := run.ddp_bytes():
         parts.append(f"DDP bytes {stretch[0]}-{stretch[-1]}")
     return ", or ".join(parts)
+
+
+def describe_inputs(strip: StripPlan, most: int) -> str:
+    """Of so many of its segments. A mode is named, as in: universe 1, channels 1-3 (colour)."""
+    text = "; ".join(map(describe_input, strip.inputs[:most])) + "; …" * (len(strip.inputs) > most)
+    return f"{text} ({strip.table.mode})" if strip.mode_input else text
 
 
 def supply_volts(patch: Patch, supply: Supply) -> set[float]:
@@ -94,16 +101,25 @@ def notes(patch: Patch) -> Iterator[str]:
     for strip in patch.strips:
         if any(run.address.universe == 0 for run in strip.runs):
             yield f'strip "{strip.name}": universe 0 exists in Art-Net only.'
+        yield from (f'strip "{strip.name}": {note}' for note in _mode_notes(strip))
+
+
+def _mode_notes(strip: StripPlan) -> Iterator[str]:
+    if strip.mode_input and strip.start != strip.pixel_runs[0].address:
+        width, universe = strip.mode_input.input_width, strip.start.universe
+        yield f"its mode's {width} channels would pass channel {SLOTS}, so they start universe {universe}."
+    if len(strip.dimmers) > 1:
+        yield "its mode has a dimmer, and so has its dimmer key. Both must be up."
 
 
 def overlaps(patch: Patch) -> Iterator[Overlap]:
-    matrix_of = {name: f'matrix "{matrix.name}"' for matrix in patch.matrices for name in matrix.strips}
     users: defaultdict[str, list[tuple[int, int, str]]] = defaultdict(list)
     strips_of: defaultdict[str, set[str]] = defaultdict(set)
     for strip in patch.strips:
-        for number, run in enumerate(strip.runs, 1):
-            owner = f'strip "{strip.name}"' + f" segment {number}" * (len(strip.runs) > 1)
-            owner = matrix_of.get(strip.name, owner)
+        for number, run in enumerate(strip.inputs, 1):
+            owner = f'strip "{strip.name}"' + f" segment {number}" * (len(strip.inputs) > 1)
+            if matrix := patch.matrix_of.get(strip.name):
+                owner = f'matrix "{matrix.name}"'
             strips_of[owner].add(strip.name)
             for span in run.spans():
                 users[f"universe {span.universe}, channel"].append(
@@ -111,11 +127,11 @@ def overlaps(patch: Patch) -> Iterator[Overlap]:
                 )
             if stretch := run.ddp_bytes():
                 users["DDP offset"].append((stretch.start, stretch.stop, owner))
-        for control in filter(None, (strip.table.dimmer, strip.table.gain_input)):
-            slots = 1 if control is strip.table.dimmer else len(strip.chip.order)
-            if control.universe is not None:  # Strips share these on purpose, so all have one owner.
-                place = (control.channel, control.channel + slots, "a dimmer or gain input")
-                users[f"universe {control.universe}, channel"].append(place)
+        for control in strip.controls:
+            # Strips share these on purpose, so all have one owner. A mode's dimmer is part of the input.
+            if control.key != "mode" and (at := control.span):
+                place = (at.channel, at.channel + at.slots, "a dimmer or gain input")
+                users[f"universe {at.universe}, channel"].append(place)
     seen = set()
     for space, stretches in users.items():
         reach, holder = 0, ""

@@ -22,6 +22,8 @@ def resolve_runs(strip: Strip, chip: Chip, where: Where, maps: PixelMaps, in_mat
     """One by one, so that the caller can stop at a limit before the next map is read."""
     if in_matrix:
         _forbid(strip, where, "the matrix decides this. Remove it.", "segment", *Addressed.model_fields)
+        if strip.mode != "pixels":
+            raise Refused((*where, "mode"), "a matrix takes channels for each pixel. Remove it.")
     if in_matrix or strip.segment:
         reason = "the matrix decides this. Remove it." if in_matrix else "set this on each segment instead."
         _forbid(strip, where, reason, "reverse", "zigzag", "group", "map")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import Literal, NamedTuple, TypeVar
 
 from pixelwire.chips.chip import COLOURS, UNUSED, Chip, colours_in
 from pixelwire.patch.address import Address, Span
@@ -28,6 +28,20 @@ class Accept(NamedTuple):
         return not self.protocols or protocol in self.protocols
 
 
+class Control(NamedTuple):
+    """Slots that act on a whole strip."""
+
+    key: Literal["mode", "dimmer", "gain_input"]  # That asks for it. A mode's control is its dimmer.
+    address: Address
+    slots: int
+    # Often a desk works the dimmer of a strip that takes its pixels from elsewhere, so anyone may.
+    accept: Accept = Accept()
+
+    @property
+    def span(self) -> Span | None:
+        return next(self.address.spans(1, self.slots), None)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Run:
     """A segment, or the whole of a strip that has none."""
@@ -38,6 +52,7 @@ class Run:
     order: str
     input_order: str
     input_bits: int = 8
+    has_dimmer: bool = False  # A slot before the colours. Only a strip's `mode_input` has one.
     reverse: bool = False
     zigzag: int = 0
     group: int = 1
@@ -57,7 +72,7 @@ class Run:
     @property
     def input_width(self) -> int:
         """Slots for each input pixel."""
-        return len(self.input_order) * self.input_bits // 8
+        return self.has_dimmer + len(self.input_order) * self.input_bits // 8
 
     @cached_property
     def input_pixels(self) -> int:
@@ -87,6 +102,9 @@ class StripPlan:
     chip: Chip
     runs: tuple[Run, ...]
     gains: tuple[int, ...] = ()  # For each of COLOURS; empty on a chip without a gain.
+    # In a mode other than "pixels": the one pixel that all runs follow, and the runs without the mode.
+    mode_input: Run | None = None
+    pixel_runs: tuple[Run, ...] = ()
 
     def __post_init__(self) -> None:
         if self.gains:  # No colour gets more current than it was given.
@@ -99,6 +117,31 @@ class StripPlan:
     @property
     def accept(self) -> Accept:
         return Accept(frozenset(self.table.protocols), frozenset(self.table.senders))
+
+    @property
+    def inputs(self) -> tuple[Run, ...]:
+        """The strip as a sender sees it: each run that has slots of its own."""
+        return (self.mode_input,) if self.mode_input else self.runs
+
+    @property
+    def start(self) -> Address:
+        return self.inputs[0].address
+
+    @property
+    def mode_dimmer(self) -> Address | None:
+        return self.start if self.inputs[0].has_dimmer else None
+
+    @cached_property
+    def dimmers(self) -> list[Control]:
+        """The mode's, and then the key's. They multiply."""
+        own = [Control("mode", self.mode_dimmer, 1, self.accept)] if self.mode_dimmer else []
+        return own + ([Control("dimmer", self.table.dimmer.address, 1)] if self.table.dimmer else [])
+
+    @cached_property
+    def controls(self) -> list[Control]:
+        """The dimmers, and then the gains."""
+        gains = self.table.gain_input
+        return self.dimmers + ([Control("gain_input", gains.address, len(self.chip.order))] if gains else [])
 
     @property
     def pixels(self) -> int:
@@ -208,6 +251,11 @@ class Patch:
     def sequences(self) -> Path | None:
         """Their folder. An embedded configuration has none."""
         return self.path and self.path.parent / self.playback.folder
+
+    @cached_property
+    def matrix_of(self) -> dict[str, Matrix]:
+        """By the name of each strip that is in one. Those have no address of their own."""
+        return {name: matrix for matrix in self.matrices for name in matrix.strips}
 
     def strips_on(self, dongle: str) -> list[StripPlan]:
         """In port order."""

@@ -6,6 +6,7 @@ from pydantic import AfterValidator, Field
 
 from pixelwire.chips.chip import COLOURS, UNUSED, Chip, Timing
 from pixelwire.chips.kinds import KindName
+from pixelwire.patch.address import Address
 from pixelwire.patch.fields import (
     HIGHEST_UNIVERSE,
     MAX_SEGMENTS,
@@ -47,6 +48,7 @@ Fractions = Annotated[list[Annotated[float, Field(ge=0, le=1)]], _EachColour, On
 Gamma = Annotated[float, Field(ge=0.1, le=10)]
 Nulls = Annotated[int, Field(ge=0, le=65535)]
 Seconds = Annotated[float, Field(ge=0, le=86400)]
+Mode = Literal["pixels", "colour", "dimmer-colour"]
 Hex = Annotated[str, Field(max_length=100), AfterValidator(_hex)]
 
 
@@ -56,6 +58,11 @@ class Location(Table):
     universe: Annotated[int, Field(ge=0, le=HIGHEST_UNIVERSE)] | None = None
     channel: Slot = 1
     ddp_offset: Annotated[int, Field(ge=0, lt=2**32)] | None = None
+
+    @property
+    def address(self) -> Address:
+        """Of a control. That of pixels takes more keys, and is in their run."""
+        return Address(self.universe, self.channel, ddp_offset=self.ddp_offset)
 
 
 class Addressed(Location):
@@ -92,7 +99,7 @@ class Strip(Addressed, Layout, Colouring):
     dongle: Name
     port: Count = 1
     chip: Name
-    mode: Annotated[Literal["pixels", "colour", "dimmer-colour"], AnyCase] = "pixels"
+    mode: Annotated[Mode, AnyCase] = "pixels"
     segment: Annotated[list[Segment], Field(max_length=MAX_SEGMENTS)] = Field(default_factory=list)
     protocols: Annotated[
         list[Annotated[Literal["sacn", "artnet", "ddp"], AnyCase]], Field(max_length=3), OneOrMore
