@@ -3,6 +3,7 @@
 import io
 import itertools
 import struct
+import time
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
@@ -134,30 +135,46 @@ class Sequence:
 
     def stored_frames(self, first: int = 0) -> Iterator[bytes]:
         """From frame `first` to the end, each of `stored` bytes: the ranges joined."""
-        if first >= self.frame_count:
-            return
-        blocks = self._blocks_from(first)
-        done, frame = blocks[0].first_frame, b""
+        if first < self.frame_count:
+            blocks = self._blocks_from(first)
+            yield from itertools.islice(self._read(blocks, 1), first - blocks[0].first_frame, None)
+
+    def check(self, patience_s: float) -> None:
+        """Decodes it to its end. A small file can hold terabytes, hence the limit."""
+        if self.compression == RAW:
+            return  # Its length has been checked, and there is nothing else to go wrong.
+        deadline = time.monotonic() + patience_s
+        for _ in self._read(self._blocks_from(0), -(-_CHUNK_BYTES // self.stored)):
+            if time.monotonic() > deadline:
+                raise BadSequence(self._path, f"it takes more than {patience_s:g} s to decode. Split it.")
+
+    def _read(self, blocks: list[_Block], at_once: int) -> Iterator[bytes]:
+        """So many frames at a time, but for the last few."""
+        done, held = blocks[0].first_frame, b""
         try:
             with self._path.open("rb") as file:
                 if file.read(len(self._header)) != self._header:
                     raise BadSequence(self._path, "it was replaced while it played. Play it again.")
                 for block in blocks:
                     reader = self._unpacked(_Part(file, block.at, block.length))
-                    while chunk := reader.read(self.stored - len(frame)):
-                        if len(frame := frame + chunk) < self.stored:
-                            continue
-                        if done >= first:
-                            yield frame
-                        done, frame = done + 1, b""
-                        if done == self.frame_count:
-                            reader.read(1)  # Only this makes sure that the checksum is looked at.
-                            return
+                    while wanted := min(at_once, self.frame_count - done) * self.stored:
+                        if not (chunk := reader.read(wanted - len(held))):
+                            break
+                        if len(held := held + chunk) == wanted:
+                            yield held
+                            done, held = done + wanted // self.stored, b""
+                    else:
+                        reader.read(1)  # Only this makes sure that the checksum is looked at.
+                        return
         except (zlib.error, zstandard.ZstdError):
-            raise self._damaged(f"the data is damaged after frame {done}") from None
+            raise self._damaged(
+                f"the data is damaged after frame {done + len(held) // self.stored}"
+            ) from None
         except OSError as error:
             raise BadSequence(self._path, f"cannot read it: {error.strerror}.") from None
-        raise self._damaged(f"it ends after {done} of its {self.frame_count} frames")
+        raise self._damaged(
+            f"it ends after {done + len(held) // self.stored} of its {self.frame_count} frames"
+        )
 
     def _blocks_from(self, frame: int) -> list[_Block]:
         """The first of them holds that frame."""
