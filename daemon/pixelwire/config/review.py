@@ -105,7 +105,7 @@ def notes(patch: Patch) -> Iterator[str]:
 
 
 def _mode_notes(strip: StripPlan) -> Iterator[str]:
-    if strip.mode_input and strip.start != strip.pixel_runs[0].address:
+    if strip.mode_input and strip.start != strip.laid_out[0].address:
         width, universe = strip.mode_input.input_width, strip.start.universe
         yield f"its mode's {width} channels would pass channel {SLOTS}, so they start universe {universe}."
     if len(strip.dimmers) > 1:

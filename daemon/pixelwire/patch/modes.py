@@ -14,7 +14,7 @@ MODES: tuple[Mode, ...] = get_args(Mode)
 
 def in_mode(strip: StripPlan, mode: Mode) -> StripPlan:
     """The strip as it would be if only that key were changed."""
-    table, runs = strip.table.model_copy(update={"mode": mode}), strip.pixel_runs or strip.runs
+    table, runs = strip.table.model_copy(update={"mode": mode}), strip.laid_out
     if mode == "pixels":
         return replace(strip, table=table, runs=runs, pixel_runs=(), mode_input=None)
     pixel = _one_pixel(runs, has_dimmer=mode == "dimmer-colour")

@@ -124,6 +124,11 @@ class StripPlan:
         return (self.mode_input,) if self.mode_input else self.runs
 
     @property
+    def laid_out(self) -> tuple[Run, ...]:
+        """The runs as they are in mode "pixels"."""
+        return self.pixel_runs or self.runs
+
+    @property
     def start(self) -> Address:
         return self.inputs[0].address
 
