@@ -8,6 +8,7 @@ import math
 import time
 from collections.abc import Callable
 
+from pixelwire.alarm import Alarm
 from pixelwire.config.load import load
 from pixelwire.errors import BadInput, Failure
 from pixelwire.inputs.packets import TITLES
@@ -44,6 +45,7 @@ class Bridge:
         self.workers: dict[str, Worker] = {}
         self.reload_error: str | None = None  # Why the file on disk is not the one that runs.
         self.on_reload: list[Callable[[], None]] = []
+        self._scene_alarm = Alarm(self._advance_scenes)
         self._worker_tasks: dict[Worker, asyncio.Task[None]] = {}
         self._reloads: asyncio.Queue[asyncio.Future[None]] = asyncio.Queue()
 
@@ -62,17 +64,22 @@ class Bridge:
                 async with asyncio.TaskGroup() as tasks:
                     running = [tasks.create_task(job) for job in (self.network.run(), self._serve_reloads())]
                     self._start_workers()
+                    self.show.player.on_due = self._set_scene_alarm
+                    self._advance_scenes()
                     self._log_patch()
                     on_ready()
                     await stop.wait()
                     for task in running:
                         task.cancel()
             finally:
+                self.show.player.on_due = lambda: None
+                self._scene_alarm.cancel()
                 deadline = time.monotonic() + _EXIT_S
                 for worker in self._worker_tasks:  # Now, since darkening wakes them before `_stop` runs.
                     worker.end_by = deadline
                 last = self.show.prepare_exit(time.monotonic())
                 await asyncio.gather(*(self._stop(w, deadline, w.look in last) for w in self._worker_tasks))
+                self.show.player.close()
 
     async def reload(self) -> None:
         """Reads the file again. If it is bad, this raises BadInput and the show goes on as it was."""
@@ -134,6 +141,14 @@ class Bridge:
             if all(gate.deadline == math.inf for gate in self.show.router.store.gates):
                 return
             await asyncio.sleep(_GAP_POLL_S)
+
+    def _advance_scenes(self) -> None:
+        self.show.player.advance(time.monotonic())
+        self._set_scene_alarm()
+
+    def _set_scene_alarm(self) -> None:
+        now = time.monotonic()
+        self._scene_alarm.ring_by(max(self.show.player.due, now), now)
 
     def _listen(self) -> None:
         self.network.configure((self.patch.sacn, self.patch.artnet, self.patch.ddp))

@@ -6,6 +6,8 @@ from dataclasses import replace
 from pixelwire.errors import BadInput
 from pixelwire.outputs.drivers import DRIVERS
 from pixelwire.patch.patch import Patch
+from pixelwire.playback.player import Player
+from pixelwire.playback.selector import Selector
 from pixelwire.render.ledger import Ledger
 from pixelwire.render.look import Look
 from pixelwire.render.power import Budget
@@ -23,6 +25,7 @@ class Show:
         self.looks: dict[str, Look] = {}  # By dongle.
         self.removed: list[Look] = []  # Of dongles that have left the file, and are owed a black frame.
         self.ledger = Ledger()
+        self.player = Player()
         self.blackout = False
         self.apply(patch, now)
 
@@ -32,18 +35,20 @@ class Show:
         return self.ledger.budgets
 
     def apply(self, patch: Patch, now: float, respelt: Mapping[str, str] | None = None) -> None:
-        """Sources, levels, limiting and test patterns all carry over. `respelt` is as for the ledger."""
+        """Sources, levels, limiting, test patterns and scenes carry over. `respelt` is as for the ledger."""
         store, ledger = Store(), self.ledger
         by_board = {look.board: look for look in self.looks.values()}
         ledger.apply(patch, respelt or {})
         looks = {name: Look(patch.strips_on(name), store, board) for name, board in ledger.named.items()}
         self.removed = [Look([], Store(), board) for board in ledger.removed]
+        selector = Selector(patch.playback.select, store) if patch.playback.select else None
         self.router.repatch((patch.sacn, patch.artnet, patch.ddp), store, now)
         for name, look in looks.items():
             if earlier := by_board.get(look.board) or self.looks.get(name):
                 look.carry_over(earlier)
             look.latch(now)
         self.patch, self.looks = patch, looks
+        self.player.apply(patch, looks.values(), selector, now)
         if self.blackout:
             self.set_blackout(True)
 

@@ -64,11 +64,13 @@ class Rig:
         end = self.now + seconds
         while True:
             dues = [self.now if name in self._changed else look.due for name, look in self.show.looks.items()]
-            due = min(self.router.deadline(), *dues)
+            due = min(self.router.deadline(), self.show.player.due, *dues)
             if due > end:
                 break
             self.now = max(due, self.now + 1e-6)
             self.router.advance(self.now)
+            if self.show.player.due <= self.now:
+                self.show.player.advance(self.now)
             self.render()
         self.now = max(end, self.now)
 

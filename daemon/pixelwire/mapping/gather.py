@@ -1,6 +1,7 @@
 """Compiles a dongle's strips into one index array over the store."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 from weakref import WeakValueDictionary
 
@@ -48,6 +49,7 @@ class StripGather(NamedTuple):
     dimmer: slice | None
     gains: slice | None
     pieces: list[Piece]  # One for each run.
+    controls: list[Piece]  # Those of the dimmer and the gains.
 
 
 class Gather:
@@ -93,6 +95,25 @@ class Gather:
         """For each of the strip's channels, when its slot lost its source."""
         return self._store.lost_at.take(self.index[strip.body][:: strip.depth_bytes])
 
+    def has_sender(self, pieces: Iterable[Piece]) -> bool:
+        """For any of their slots."""
+        for piece in pieces:
+            for feed in piece.origin.feeds:
+                if feed.live and not feed.has_lost_slots:
+                    return True
+                if feed.live:
+                    slots = self.index[piece.part] - feed.offset
+                    if (feed.lost_at[slots[(slots >= 0) & (slots < feed.key.size)]] == math.inf).any():
+                        return True
+        return False
+
+    def last_heard(self, strip: StripGather) -> float:
+        """Infinite while the strip has a sender, and minus that if it never had one."""
+        if self.has_sender(strip.pieces):
+            return math.inf
+        lost_at = self.lost_at(strip)
+        return float(lost_at.max(initial=-math.inf, where=lost_at < math.inf))
+
     def carry_over(self, earlier: "Gather") -> None:
         """After a reload, a strip that holds a look from DDP goes on holding that one."""
         held = [feed.key for feed in earlier.feeds() if feed.key.ddp]
@@ -112,9 +133,10 @@ class Gather:
         body = slice(body_at, body_at + plan.channels * depth_bytes)
         self._add_constants(bytes(body.stop - self._size))  # White pixels may not fill the last chip.
         wire = slice(start, self._add_constants(trailer))
+        first_control = len(self._pieces)
         dimmer = self._add_control(plan.table.dimmer, 1)
         gains = self._add_control(plan.table.gain_input, len(plan.chip.order))
-        return StripGather(plan, depth_bytes, wire, body, dimmer, gains, pieces)
+        return StripGather(plan, depth_bytes, wire, body, dimmer, gains, pieces, self._pieces[first_control:])
 
     def _add_constants(self, values: bytes) -> int:
         return self._append(np.array([self._zero + CONSTANTS.index(value) for value in values], np.intp))

@@ -22,6 +22,8 @@ class Look:
         self.on_frame: Callable[[], None] = lambda: self.on_change()  # For a change that is a new frame.
         # Once a whole frame of input is in `gather.levels`, and before a scene paints over it.
         self.on_latch: Callable[[float], None] | None = None
+        # Paints scenes. It is told whether sources have changed, and says whether a `scene_level` has.
+        self.cover: Callable[[float, bool], bool] | None = None
         self.gather = Gather(plans, store)
         self.gather.gate.on_frame = self.latch
         self.strips = {strip.plan.name: StripLook(self.gather, strip) for strip in self.gather.strips}
@@ -55,13 +57,15 @@ class Look:
                 self.set_test(name, look.test)
 
     def latch(self, now: float) -> None:
-        if self.gather.latch():
+        has_changed = self.gather.latch()
+        if self.on_latch:
+            self.on_latch(now)
+        if (self.cover and self.cover(now, has_changed)) or has_changed:
             for strip in self.strips.values():
                 strip.check_sources()
             self._sort_strips()
             self.has_look |= any(feed.live for feed in self.gather.feeds())
-        if self.on_latch:
-            self.on_latch(now)
+            self.has_look |= any(strip.scene_level is not None for strip in self.strips.values())
         for each in self._working:
             each.new_frame(now)
         self.skipped += self.waiting
@@ -143,6 +147,7 @@ class Look:
                     self.ports[strip.plan.table.port - 1] = strip.as_gathered
             elif by_table:
                 self._tables[strips] = earlier.get(strips) or TableLook(self.gather, strips)
+                self._tables[strips].read_controls()
                 self._working.append(self._tables[strips])
             else:
                 self._working += strips

@@ -52,8 +52,8 @@ def wash(count: int, time_s: float, colour: Colour) -> Pixels:
 
 def _swing(turns: NDArray[np.floating]) -> NDArray[np.floating]:
     """Whole turns go first, so that single precision still does after months."""
-    angles = (turns - np.floor(turns)).astype(np.float32) * np.float32(math.tau)
-    return np.cos(angles, out=angles)
+    swing: NDArray[np.floating] = np.cos((turns - np.floor(turns)).astype(np.float32) * math.tau)
+    return swing
 
 
 @lru_cache(maxsize=256)

@@ -36,6 +36,7 @@ class StripLook:
         self.where = strip
         self.dark = False
         self.losing = False  # Whether on_loss has anything to do.
+        self.scene_level: float | None = None  # While a scene has the strip: its brightness, as a dimmer.
         self.dim = 1.0
         self.gains = plan.gains
         self.demand_ma = self.sent_ma = 0.0
@@ -60,7 +61,7 @@ class StripLook:
     @property
     def is_plain(self) -> bool:
         """If so, the gather has done all there is to do."""
-        return not (self._always_works or self.losing or self.dark)
+        return not (self._always_works or self.losing or self.dark) and self.scene_level in (None, 1)
 
     @property
     def suits_tables(self) -> bool:
@@ -94,12 +95,15 @@ class StripLook:
     def controls(self) -> Controls:
         buffer, dimmer, gains = self._gather.buffer, self.where.dimmer, self.where.gains
         level = buffer[dimmer.start] if dimmer else 255
+        if self.scene_level is not None:
+            level = round(level * self.scene_level)
         steps = bytes(buffer[gains]).translate(self._gain_steps) if gains else b""
         return level, steps
 
     def check_sources(self) -> None:
         feeds = (feed for piece in self.where.pieces for feed in piece.origin.feeds)
-        self.losing = self.plan.table.on_loss != "hold" and any(feed.has_lost_slots for feed in feeds)
+        may_lose = self.plan.table.on_loss != "hold" and self.scene_level is None
+        self.losing = may_lose and any(feed.has_lost_slots for feed in feeds)
 
     def reread(self) -> None:
         """It may have missed frames while it was plain."""

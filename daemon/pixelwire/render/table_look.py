@@ -44,7 +44,6 @@ class TableLook:
         )
         self._has_words = any(strip.where.wire != strip.where.body for strip in strips)
         self._has_controls = any(strip.where.dimmer or strip.where.gains for strip in strips)
-        self._read_controls()
         self._unlimited = bytearray()
         self._demands_ma: list[float] = []
         self._now = -math.inf
@@ -54,7 +53,7 @@ class TableLook:
 
     def prepare(self, now: float) -> None:
         if self._has_controls:
-            self._read_controls()
+            self.read_controls()
         self._now, self._unlimited = now, self._look_up(self._shades)
         if self.supply:
             self._demands_ma = self._currents_ma(self._unlimited, self._shades)
@@ -74,7 +73,8 @@ class TableLook:
             for strip, current_ma in zip(self._strips, sent_ma, strict=True):
                 strip.sent_ma = current_ma
 
-    def _read_controls(self) -> None:
+    def read_controls(self) -> None:
+        """Before the first frame, and after a change of a strip's `scene_level`."""
         self._settings = list(zip(self._palettes, map(StripLook.controls, self._strips), strict=True))
         self._are_alike = self._settings.count(self._settings[0]) == len(self._settings)
         self._shades = list(starmap(Palette.shade, self._settings))

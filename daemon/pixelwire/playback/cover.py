@@ -1,0 +1,132 @@
+"""Paints scenes over one dongle's frames, on the strips that they have."""
+
+import math
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from pixelwire.playback.holders import Claim, Scenes
+from pixelwire.playback.painters import FULL, Levels
+from pixelwire.playback.playing import Playing
+from pixelwire.render.look import Look
+from pixelwire.render.strip_look import StripLook
+
+_FADE_STEP_S = 0.02
+# While a sender's frames follow this fast, they carry the scene, and never wait for a frame of its own.
+_STREAMING_S = 0.035
+_LOST_EARLIER_S = 0.5
+
+
+class Cover:
+    """All that follows the gather is the same as for live data."""
+
+    def __init__(
+        self, look: Look, scenes: Scenes, lost_at: Mapping[str, float], on_change: Callable[[], None]
+    ) -> None:
+        """`lost_at` is what an earlier cover knew."""
+        self.look = look
+        self.master = 1.0
+        self.due = math.inf
+        self.showing: set[Playing] = set()
+        self.lost_at = {
+            name: lost_at.get(name) or look.gather.last_heard(x.where) for name, x in look.strips.items()
+        }
+        self._scenes = scenes
+        self._on_change = on_change
+        self._claims: dict[str, Claim] = {}  # Of the strips that show a scene.
+        self._claims_end = -math.inf
+        self._knows_senders = self._is_own_frame = False
+        self._streaming_until = -math.inf
+        look.cover = self._paint
+
+    @property
+    def is_mid_frame(self) -> bool:
+        return self.look.gather.gate.deadline < math.inf
+
+    def reconsider(self, now: float) -> None:
+        """After any change to the scenes but a new frame."""
+        self._claims_end, self.due = -math.inf, math.inf
+        if self._claims or not self._knows_senders or any(x.playing for x in self._decide(now).values()):
+            self._claims_end = self._streaming_until = -math.inf
+            self.step(now)
+
+    def step(self, now: float) -> None:
+        """While a sender's frame is partly in, the store is torn. That frame will carry the change."""
+        if self.is_mid_frame:
+            self.due = math.inf
+        elif now < self._streaming_until:
+            self.due = self._streaming_until
+        else:
+            self._is_own_frame = True
+            self.look.latch(now)
+
+    def _paint(self, now: float, sources_changed: bool) -> bool:
+        """True if a strip's `scene_level` has changed."""
+        strips, before = self.look.strips, (self.due, self.showing)
+        is_own_frame, self._is_own_frame = self._is_own_frame, False
+        if not is_own_frame:
+            self._streaming_until = now + _STREAMING_S
+        if sources_changed or not self._knows_senders:
+            self._note_senders(now)
+        has_changed = False
+        if now >= self._claims_end:
+            claims = {name: claim for name, claim in self._decide(now).items() if claim.playing}
+            for name in self._claims.keys() - claims.keys():
+                strips[name].scene_level, has_changed = None, True
+            self._claims, self.showing = claims, {claim.playing for claim in claims.values() if claim.playing}
+        self.due = self._claims_end
+        for name, claim in self._claims.items():
+            level = self._paint_strip(strips[name], claim, now)
+            has_changed |= level != strips[name].scene_level
+            strips[name].scene_level = level
+        if not is_own_frame and (self.due < before[0] or self.showing != before[1]):
+            self._on_change()
+        return has_changed
+
+    def _note_senders(self, now: float) -> None:
+        """Only with a whole frame, so that a sender takes over with one."""
+        self._knows_senders, self._claims_end = True, -math.inf
+        for name, strip in self.look.strips.items():
+            has_sender = self.look.gather.has_sender(strip.where.pieces)
+            self.lost_at[name] = math.inf if has_sender else min(self.lost_at[name], now)
+
+    def _decide(self, now: float) -> dict[str, Claim]:
+        claims = {
+            name: self._scenes.claim(strip.plan.table, self.lost_at[name], now)
+            for name, strip in self.look.strips.items()
+        }
+        self.due = self._claims_end = min((claim.until for claim in claims.values()), default=math.inf)
+        return claims
+
+    def _paint_strip(self, strip: StripLook, claim: Claim, now: float) -> float:
+        assert claim.playing
+        gather, where, fade_s = self.look.gather, strip.where, strip.plan.table.fade_s
+        levels, level = gather.levels, claim.playing.scene.brightness * self.master
+        held = levels.copy() if now < claim.fade_from + fade_s else None
+        # A desk may work the dimmer of a strip that takes its pixels from elsewhere.
+        worked = [(x.part, levels[x.part].copy()) for x in where.controls if gather.has_sender([x])]
+        for control in where.controls:
+            levels[control.part] = FULL
+        claim.playing.paint(strip.plan.name, levels)
+        for part, values in worked:
+            levels[part] = values
+        if held is None:
+            return level
+        self.due = min(self.due, now + _FADE_STEP_S)
+        return self._mix(strip, held, level, (now - claim.fade_from) / fade_s)
+
+    def _mix(self, strip: StripLook, held: Levels, level: float, share: float) -> float:
+        """Each side's dimmer goes into its weight, or a look that was dimmed would flare up on the way."""
+        gather, where = self.look.gather, strip.where
+        levels, old, new = gather.levels, 1 - share, level * share
+        if where.dimmer:
+            old *= int(held[where.dimmer.start]) / FULL
+            new *= int(levels[where.dimmer.start]) / FULL
+            levels[where.dimmer] = FULL
+        before, after = (each[where.body].view(f">u{where.depth_bytes}") for each in (held, levels))
+        if strip.plan.table.on_loss != "hold":  # What lost its sender earlier has gone dark already.
+            before[gather.lost_at(where) < self.lost_at[strip.plan.name] - _LOST_EARLIER_S] = 0
+        after[:] = np.rint(before + (after - before.astype(np.float32)) * (new / (old + new) if new else 0))
+        if where.gains:
+            levels[where.gains] = np.rint(held[where.gains] * (1 - share) + levels[where.gains] * share)
+        return old + new
