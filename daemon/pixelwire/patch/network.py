@@ -59,6 +59,8 @@ class Artnet(Input):
     merge: Merge = "htp"
     name: Name = "pixelwire"
     rdm: Annotated[Literal["read", "write", "off"], AnyCase] = "read"
+    rdm_maker: Annotated[int, Field(ge=1, le=0x7FFF)] = 0x7FF0  # ESTA's code for prototypes.
+    rdm_identity: Name | None = None  # What UIDs are made of, in place of the network card's address.
 
 
 class Ddp(Input):
@@ -69,6 +71,7 @@ class Fpp(Table):
     enabled: bool = False
     port: Count = 80
     trusted: Senders = Field(default_factory=list)
+    senders: Senders = Field(default_factory=list)  # Of MultiSync. Empty is anybody.
 
 
 class Web(Table):

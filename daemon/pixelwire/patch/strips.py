@@ -35,6 +35,13 @@ def _order(text: str) -> str:
     return order
 
 
+def _label(text: str) -> str:
+    """Unlike a name it may be empty, and keeps its spaces: a console must read back what it has set."""
+    if not text.isprintable():
+        raise ValueError("must be printable text on one line.")
+    return text
+
+
 def _hex(text: str) -> str:
     try:
         return bytes.fromhex(text).hex()
@@ -48,6 +55,7 @@ Fractions = Annotated[list[Annotated[float, Field(ge=0, le=1)]], _EachColour, On
 Gamma = Annotated[float, Field(ge=0.1, le=10)]
 Nulls = Annotated[int, Field(ge=0, le=65535)]
 Seconds = Annotated[float, Field(ge=0, le=86400)]
+Label = Annotated[str, Field(max_length=32), AfterValidator(_label)]
 Mode = Literal["pixels", "colour", "dimmer-colour"]
 Hex = Annotated[str, Field(max_length=100), AfterValidator(_hex)]
 
@@ -96,6 +104,7 @@ class Segment(Addressed, Layout, Colouring):
 
 class Strip(Addressed, Layout, Colouring):
     name: Name
+    label: Label | None = None  # What a console shows by RDM, if not the name.
     dongle: Name
     port: Count = 1
     chip: Name
