@@ -33,6 +33,12 @@ def cut(*strips, **tables):
         ({"pixels": 6, "group": 3, "null_start": 2, "channel": 5}, [("s", 1, 5, 6, 2)]),
         ({"pixels": 2, "input_bits": 16}, [("s", 1, 1, 12, 2)]),
         ({"channel": 2, "dimmer": {"universe": 1, "channel": 1}}, [("s", 1, 1, 4, 1)]),
+        ({"pixels": 200, "mode": "colour"}, [("s", 1, 1, 3, 1)]),
+        ({"pixels": None, "segment": [{"pixels": 9}] * 2, "mode": "dimmer-colour"}, [("s", 1, 1, 4, 1)]),
+        (
+            {"mode": "dimmer-colour", "dimmer": {"universe": 1, "channel": 5}},
+            [("s", 1, 1, 4, 1), ("s dimmer", 1, 5, 1, 0)],
+        ),
         ({"dimmer": {"universe": 5, "channel": 9}}, [("s", 1, 1, 3, 1), ("s dimmer", 5, 9, 1, 0)]),
         (
             {"pixels": None, "segment": [{"name": "a", "pixels": 1}, {"pixels": 2}]},
@@ -42,6 +48,23 @@ def cut(*strips, **tables):
 )
 def test_a_fixture_lies_in_one_universe_with_a_head_for_each_pixel(keys, expected):
     assert cut(strip(**keys)) == (expected, [])
+
+
+@pytest.mark.parametrize(
+    ("keys", "models"),
+    [
+        (
+            {"pixels": 400, "channels_per_universe": 512},
+            ["170 RGB + 1 RG", "1 B + 170 RGB + 1 R", "1 GB + 58 RGB"],
+        ),
+        ({"mode": "dimmer-colour", "chip": "ws2814", "pixels": 9}, ["Dimmer + 1 RGBW"]),
+        ({"chip": "sk9816", "gain_input": {"universe": 1, "channel": 4}}, ["1 RGB + RGB Gain"]),
+        ({"pixels": 2, "input_bits": 16, "dimmer": {"universe": 2}}, ["2 RGB 16-bit", "Dimmer"]),
+        ({"input_bits": 16, "channels_per_universe": 3}, ["1 R R-fine G", "1 G-fine B B-fine"]),
+    ],
+)
+def test_a_model_is_named_by_its_channels(keys, models):
+    assert [fixture.model for fixture in fixtures(parse(config(strip(**keys))))[0]] == models
 
 
 def test_what_has_no_fixture_of_its_own_is_named():
@@ -59,6 +82,7 @@ def test_a_patch_without_universes_is_refused():
     ("keys", "presets"),
     [
         ({"input_order": "GRB"}, ["IntensityGreen", "IntensityRed", "IntensityBlue"]),
+        ({"order": "W", "mode": "dimmer-colour", "pixels": 3}, ["IntensityMasterDimmer", "IntensityWhite"]),
         ({"order": "W", "input_order": "WWX"}, ["IntensityWhite", "NoFunction", "NoFunction"]),
     ],
 )
@@ -106,7 +130,10 @@ def test_pygdtf_reads_back_each_mode_with_its_pixels_and_controls(tmp_path):
             modes[name] = sorted((each.offset, str(each.attribute)) for each in mode.dmx_channels)
             assert {attribute for _, attribute in modes[name]} <= attributes
             lit = {each.geometry for each in mode.dmx_channels if "Color" in str(each.attribute)}
-            assert lit == {each.geometry for each in mode.virtual_channels}
+            # Each pixel has one dimmer: the sign's is real, and the others are virtual.
+            channels = [*mode.dmx_channels, *mode.virtual_channels]
+            assert sorted(x.geometry for x in channels if str(x.attribute) == "Dimmer") == sorted(lit)
+            assert len(mode.relations) == (name != "sign") * len(mode.dmx_channels)
             pixels.append(len(lit))
     assert pixels == [170, 2, 1, 1]
     assert modes["roof 1-170"] == [([slot + 1], f"ColorAdd_{'GRB'[slot % 3]}") for slot in range(510)]
@@ -127,6 +154,13 @@ def test_the_patch_sheet_has_a_row_for_each_segment(tmp_path):
         ['roof, "top"', "left", "2", "300", "1", "1", "1", "300"],
         ['roof, "top"', "2", "104", "300", "1", "301", "2", "90"],
     ]
+
+
+def test_the_patch_sheet_gives_each_segment_the_channels_of_the_mode():
+    text = config(strip(mode="dimmer-colour", channel=5, pixels=None, segment=[{"pixels": 200}] * 2))
+    rows = csv.DictReader(patch_sheet(parse(text)).decode().splitlines())
+    keys = ("mode", "pixels", "slots", "channel", "last_channel")
+    assert [[row[key] for key in keys] for row in rows] == [["dimmer-colour", "200", "4", "5", "8"]] * 2
 
 
 @pytest.mark.parametrize("delimiter", ",;")

@@ -23,11 +23,12 @@ def fetch(url, name):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("kind", "query", "flags"), [("qlcplus", "?host=192.0.2.5", ["--host", "192.0.2.5"]), ("gdtf", "", [])]
+    ("kind", "query", "flags"),
+    [("qlcplus", "?host=192.0.2.5", ["--host", "192.0.2.5"]), ("gdtf", "", []), ("mvr", "", [])],
 )
 def test_an_archive_holds_what_the_command_writes(serve, tmp_path, kind, query, flags):
     served = serve(config(strip("roof", pixels=200)))
-    out = tmp_path / "out" / f"pixelwire.{'qxw' if flags else 'gdtf'}"
+    out = tmp_path / "out" / f"pixelwire.{'qxw' if flags else kind}"
     pixelwire("export", kind, "--config", served.path, "--out", out, *flags)
     archive = zipfile.ZipFile(io.BytesIO(fetch(served.url, f"{kind}.zip{query}")))
     files = {name: archive.read(name) for name in archive.namelist()}

@@ -62,6 +62,24 @@ def gdtf(
 
 
 @app.command()
+def mvr(
+    out: Annotated[Path, typer.Option(metavar="PATH", help="A folder, or the file's own name (.mvr).")],
+    config: ConfigOption = None,
+) -> None:
+    """The whole patch for a console or a visualiser, with names, addresses and GDTF fixture types."""
+    from pixelwire.interop.fixtures import fixtures
+    from pixelwire.interop.mvr import scene
+
+    patch = _load(config)
+    patched, notes = fixtures(patch, by_rows=True)
+    data, more_notes = scene(patched, patch.artnet.name)
+    path = _file(out, ".mvr", patch)
+    _write(path, data, patch)
+    _report(patched, "Mode", [*notes, *more_notes])
+    note(f"Wrote {path}.")
+
+
+@app.command()
 def csv(
     out: Annotated[
         Path | None, typer.Option(metavar="PATH", help="A file. Default: standard output.")

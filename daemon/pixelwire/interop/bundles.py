@@ -1,11 +1,11 @@
 """A console's export as one archive, with the addresses to patch and the notes beside it."""
 
-import io
-import zipfile
 from collections.abc import Iterable, Sequence
 
 from pixelwire.interop.fixtures import Fixture, fixtures
 from pixelwire.interop.gdtf import fixture_type
+from pixelwire.interop.markup import archive
+from pixelwire.interop.mvr import scene
 from pixelwire.interop.qlcplus import definitions, workspace
 from pixelwire.patch.patch import Patch
 
@@ -23,11 +23,13 @@ def gdtf(patch: Patch) -> bytes:
     return _archive({"pixelwire.gdtf": fixture_type(patched)}, patched, [advice, *notes])
 
 
+def mvr(patch: Patch) -> bytes:
+    patched, notes = fixtures(patch, by_rows=True)
+    data, more_notes = scene(patched, patch.artnet.name)
+    advice = "Import pixelwire.mvr into the console. It patches these fixtures."
+    return _archive({"pixelwire.mvr": data}, patched, [advice, *notes, *more_notes])
+
+
 def _archive(files: dict[str, bytes], patched: Sequence[Fixture], notes: Iterable[str]) -> bytes:
     places = (f'{x.name}: "{x.model}" at universe {x.universe}, address {x.address}' for x in patched)
-    archive = io.BytesIO()
-    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as file:
-        for name, data in files.items():
-            file.writestr(name, data)
-        file.writestr("fixtures.txt", "\n".join((*notes, "", *places, "")))
-    return archive.getvalue()
+    return archive(files | {"fixtures.txt": "\n".join((*notes, "", *places, "")).encode()})

@@ -1,9 +1,7 @@
 """A patch as a console sees it: fixtures that each lie within one universe, and never overlap."""
 
 import itertools
-import json
-import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -14,6 +12,7 @@ from pixelwire.patch.patch import Patch, Run, StripPlan
 
 MANUFACTURER = "pixelwire"
 COLOUR_NAMES = {"R": "Red", "G": "Green", "B": "Blue", "W": "White", "C": "Second White", UNUSED: "Unused"}
+PITCH_MM = 17  # Of 60 pixels a metre. It only spaces the pixels in a visualiser.
 LEVEL, GAIN, DIMMER = "level", "gain", "dimmer"
 
 
@@ -49,32 +48,43 @@ class Fixture:
 
     @cached_property
     def model(self) -> str:
-        """Made of the channels alone, so it is safe in a file name and means the same in every export."""
-        heads = [[self.channels[place] for place in head] for head in self.heads]
-        order = max(
-            ("".join(each.colour for each in head if not each.fine) for head in heads), key=len, default=""
+        """The channels in their order, as in "Dimmer + 1 RGB" and "170 RGB + 1 RG".
+
+        Made of the channels alone, so it is safe in a file name and means the same in every export.
+        """
+        parts = itertools.groupby(self.channels, lambda channel: (channel.role, channel.pixel))
+        titles = [(role, _title(role, list(channels))) for (role, _), channels in parts]
+        return " + ".join(
+            f"{len(list(alike))} {title}" if role == LEVEL else title
+            for (role, title), alike in itertools.groupby(titles)
         )
-        pixels = f"{len(heads)} {order}"
-        if self.channels == tuple(Channel(LEVEL, c, pixel) for pixel in range(len(heads)) for c in order):
-            return pixels
-        roles = dict.fromkeys(pixels if each.role == LEVEL else each.role for each in self.channels)
-        # Controls, fine channels and parts of pixels come in too many arrangements to spell out.
-        return " ".join(roles) + f" {zlib.crc32(json.dumps(self.channels).encode()):08x}"
+
+
+def _title(role: str, channels: Sequence[Channel]) -> str:
+    """Of a control, of a pixel, or of the part of one that is in this universe."""
+    colours = "".join(channel.colour for channel in channels if not channel.fine)
+    if role != LEVEL:
+        return f"{colours} {role.title()}".strip()
+    fines = [channel.fine for channel in channels]
+    if not any(fines):
+        return colours
+    if fines == [False, True] * len(colours):
+        return f"{colours} 16-bit"
+    return " ".join(channel.colour + "-fine" * channel.fine for channel in channels)
 
 
 Slots = dict[tuple[int, int], tuple[Unit, Channel]]  # By universe and slot.
 
 
-def fixtures(patch: Patch) -> tuple[list[Fixture], list[str]]:
-    """In order of address, and notes on what has no fixture."""
+def fixtures(patch: Patch, by_rows: bool = False) -> tuple[list[Fixture], list[str]]:
+    """In order of address, and notes on what has no fixture. `by_rows` cuts a matrix after each row too."""
     slots: Slots = {}
     notes: dict[str, None] = {}
-    matrices = {name: matrix for matrix in patch.matrices for name in matrix.strips}
     for strip in patch.strips:
-        for number, run in enumerate(strip.runs, 1):
-            name = strip.name if len(strip.runs) == 1 else f"{strip.name}: {run.name or number}"
+        for number, run in enumerate(strip.inputs, 1):
+            name = strip.name if len(strip.inputs) == 1 else f"{strip.name}: {run.name or number}"
             unit = Unit(name, (strip.name, number))
-            if matrix := matrices.get(strip.name):
+            if matrix := patch.matrix_of.get(strip.name):
                 unit = Unit(matrix.name, (matrix.name, 0), matrix.width)
             if run.address.universe is None:
                 notes[f'"{unit.name}" has no universe, so a console cannot reach it. It is left out.'] = None
@@ -88,7 +98,7 @@ def fixtures(patch: Patch) -> tuple[list[Fixture], list[str]]:
             notes[note] = None
     if not slots:
         raise BadInput("no strip has a universe, and consoles do not send DDP. Add universe to the strips.")
-    return list(_gather(slots)), list(notes)
+    return list(_gather(slots, by_rows)), list(notes)
 
 
 def _levels(run: Run) -> Iterator[tuple[tuple[int, int], Channel]]:
@@ -101,7 +111,7 @@ def _levels(run: Run) -> Iterator[tuple[tuple[int, int], Channel]]:
         for colour in order
         for fine in (False, True)[: run.input_bits // 8]
     )
-    return zip(places, channels, strict=False)
+    return zip(places, itertools.chain([Channel(DIMMER)] * run.has_dimmer, channels), strict=False)
 
 
 def _add_controls(strip: StripPlan, slots: Slots) -> Iterator[str]:
@@ -116,6 +126,8 @@ def _add_controls(strip: StripPlan, slots: Slots) -> Iterator[str]:
             pending.append((location.universe, location.channel, channels))
 
     def neighbour(universe: int, first: int, channels: list[Channel]) -> Unit | None:
+        if strip.mode_dimmer and channels[0].role == DIMMER:  # A fixture has only one.
+            return None
         beside = (slots.get((universe, slot)) for slot in (first - 1, first + len(channels)))
         return next((each[0] for each in beside if each and each[0].key[0] == strip.name), None)
 
@@ -129,10 +141,11 @@ def _add_controls(strip: StripPlan, slots: Slots) -> Iterator[str]:
                 yield f'the {role} of "{strip.name}" shares slots with "{owner.name}", and follows it.'
 
 
-def _gather(slots: Slots) -> Iterator[Fixture]:
+def _gather(slots: Slots, by_rows: bool) -> Iterator[Fixture]:
     def stretch(numbered: tuple[int, tuple[int, int]]) -> object:
         index, (universe, slot) = numbered
-        return universe, slot - index, slots[universe, slot][0]
+        unit, channel = slots[universe, slot]
+        return universe, slot - index, unit, channel.pixel // unit.columns if by_rows and unit.columns else 0
 
     stretches = [
         [place for _, place in group] for _, group in itertools.groupby(enumerate(sorted(slots)), stretch)

@@ -10,7 +10,7 @@ from pixelwire.patch.patch import Patch, StripPlan
 _HEADINGS = (
     *("strip", "segment", "dongle", "port", "chip", "pixels", "first_led", "order", "input_order", "slots"),
     *("universe", "channel", "last_universe", "last_channel", "ddp_offset"),
-    *("dimmer_universe", "dimmer_channel", "gain_universe", "gain_channel", "supply"),
+    *("dimmer_universe", "dimmer_channel", "gain_universe", "gain_channel", "supply", "mode"),
 )
 # Where a cell could begin with a formula's sign. Some languages' spreadsheets part cells at semicolons.
 _FORMULA = re.compile(r'(^|;)(?=[\s"]*[-=+@＝＋－＠])')
@@ -38,8 +38,9 @@ def _rows(strip: StripPlan) -> Iterator[list[object]]:
             table.port,
         ]
         row += [strip.chip.name, run.pixels, leds + run.null_start + 1, run.order, run.input_order]
-        row += [(run.input_pixels - run.first_input_pixel) * run.input_width]
-        if spans := list(run.spans()):
+        taken = strip.mode_input or run
+        row += [(taken.input_pixels - taken.first_input_pixel) * taken.input_width]
+        if spans := list(taken.spans()):
             row += [
                 spans[0].universe,
                 spans[0].channel,
@@ -48,12 +49,12 @@ def _rows(strip: StripPlan) -> Iterator[list[object]]:
             ]
         else:
             row += [None] * 4
-        row += [run.ddp_bytes().start if run.ddp_bytes() else None]
+        row += [taken.ddp_bytes().start if taken.ddp_bytes() else None]
         for control in (table.dimmer, table.gain_input):
             row += (
                 [control.universe, control.channel]
                 if control and control.universe is not None
                 else [None] * 2
             )
-        yield [*row, table.supply]
+        yield [*row, table.supply, table.mode]
         leds += run.leds

@@ -8,7 +8,16 @@ from xml.etree.ElementTree import Element
 from pixelwire.errors import BadInput
 from pixelwire.inputs.artnet import HIGHEST_PORT_ADDRESS
 from pixelwire.inputs.packets import ARTNET, SACN
-from pixelwire.interop.fixtures import COLOUR_NAMES, DIMMER, GAIN, MANUFACTURER, Channel, Fixture, Unit
+from pixelwire.interop.fixtures import (
+    COLOUR_NAMES,
+    DIMMER,
+    GAIN,
+    MANUFACTURER,
+    PITCH_MM,
+    Channel,
+    Fixture,
+    Unit,
+)
 from pixelwire.interop.markup import add, add_each, serialise
 from pixelwire.patch.network import Artnet
 from pixelwire.patch.patch import Patch
@@ -16,7 +25,6 @@ from pixelwire.patch.patch import Patch
 LOOPBACK = "127.0.0.1"
 _MODE = "Pixels"
 _PRESETS = {"R": "Red", "G": "Green", "B": "Blue", "W": "White", "C": "White"}
-_PITCH_MM = 17  # Of 60 pixels a metre. It only sizes the fixture in the 2D view.
 
 
 def _document(kind: str) -> Element:
@@ -46,7 +54,7 @@ def _definition(fixture: Fixture) -> bytes:
             add(head, "Channel", place)
     physical, columns = add(root, "Physical"), max(len(heads), 1)
     add(physical, "Bulb", Type="LED", Lumens=0, ColourTemperature=0)
-    add(physical, "Dimensions", Weight=0, Width=columns * _PITCH_MM, Height=_PITCH_MM, Depth=_PITCH_MM)
+    add(physical, "Dimensions", Weight=0, Width=columns * PITCH_MM, Height=PITCH_MM, Depth=PITCH_MM)
     add(physical, "Layout", Width=columns, Height=1)
     return serialise(root, doctype=True)
 
@@ -116,7 +124,7 @@ def _protocols(patch: Patch) -> dict[int, set[str]]:
     protocols: defaultdict[int, set[str]] = defaultdict(enabled.copy)
     for strip in patch.strips:
         if taken := set(filter(strip.accept.allows, enabled)):
-            for universe in {span.universe for run in strip.runs for span in run.spans()}:
+            for universe in {span.universe for run in strip.inputs for span in run.spans()}:
                 protocols[universe] &= taken
     return protocols
 

@@ -27,7 +27,7 @@ def make(order: dict[str, Any]) -> bytes:
     _, patch = report.read_saved(path)
     if name == "qlcplus.zip":
         return bundles.qlcplus(patch, order["host"] or bridge_address(patch, order["reached_at"] or LOOPBACK))
-    return bundles.gdtf(patch) if name == "gdtf.zip" else patch_sheet(patch)
+    return {"gdtf.zip": bundles.gdtf, "mvr.zip": bundles.mvr, "patch.csv": patch_sheet}[name](patch)
 
 
 def main() -> None:

@@ -18,6 +18,7 @@ _TYPES = {
     "patch.csv": "text/csv; charset=utf-8",
     "qlcplus.zip": "application/zip",
     "gdtf.zip": "application/zip",
+    "mvr.zip": "application/zip",
     "log.txt": "text/plain; charset=utf-8",
     "report.txt": "text/plain; charset=utf-8",
 }
