@@ -6,15 +6,17 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from pixelwire.patch.fields import MAX_TABLES, Name, Table
 
-INPUTS = ("sacn", "artnet", "ddp")  # A file has one of each, with no name to find it by.
+SINGLE = ("sacn", "artnet", "ddp", "playback", "fpp")  # A file has one of each, with no name to find it by.
 MAX_CHANGES = MAX_TABLES["strip"]
 MAX_SLOW_CHANGES = 128
 _MAX_DEPTH = 4  # A strip's segments' lists of numbers.
 
 
 class Change(Table):
-    table: Literal["dongle", "strip", "supply", "matrix", "chip", "sacn", "artnet", "ddp"]
-    name: Name | None = None  # None adds a table, unless it is an input's.
+    table: Literal[
+        "dongle", "strip", "supply", "matrix", "chip", "scene", "sacn", "artnet", "ddp", "playback", "fpp"
+    ]
+    name: Name | None = None  # None adds a table, unless it is one of SINGLE.
     set: dict[str, Any] = Field(default_factory=dict)  # None removes a key.
     remove: bool = False
 

@@ -23,7 +23,7 @@ _CONSOLES = Path("/sys/class/tty/console/active")
 _PATH_TEXT: TypeAdapter[str] = TypeAdapter(PathText)
 
 
-def forbidden_devices(before: Mapping[str, Any], after: Mapping[str, Any]) -> Problems:
+def forbidden_paths(before: Mapping[str, Any], after: Mapping[str, Any]) -> Problems:
     problems = Problems()
     devices = {device for _, device in _named(before, "dongle", "device")}
     for where, device in _named(after, "dongle", "device"):
@@ -33,7 +33,14 @@ def forbidden_devices(before: Mapping[str, Any], after: Mapping[str, Any]) -> Pr
                 'from here, a device must be a serial port that is not a console, "serial:ID" or "virtual". '
                 "`pixelwire devices` lists the ports.",
             )
+    if _sequence_folder(after) not in (_sequence_folder(before), None):
+        problems.add(("playback", "folder"), "uploads are written there, so it is changed only on the host.")
     return problems
+
+
+def _sequence_folder(tables: Mapping[str, Any]) -> object:
+    playback = tables.get("playback")
+    return playback.get("folder") if isinstance(playback, dict) else None
 
 
 class ConfinedMaps(PixelMaps):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import islice, zip_longest
 from typing import Any
 
-from pixelwire.config.edit.changes import INPUTS
+from pixelwire.config.edit.changes import SINGLE
 from pixelwire.config.edit.tables import Keys, are_tables, name_of
 from pixelwire.config.problems import Where
 from pixelwire.patch.fields import MAX_TABLES
@@ -14,7 +14,7 @@ from pixelwire.text import MAX_LISTED
 def differences(before: Keys, after: Keys) -> list[dict[str, Any]]:
     """One for each table that is added, removed or changed. Either configuration may have faults."""
     found = []
-    for kind in (*MAX_TABLES, *INPUTS):
+    for kind in (*MAX_TABLES, *SINGLE):
         for old, new in _pairs(kind, before, after):
             if old == new:
                 continue
@@ -22,7 +22,7 @@ def differences(before: Keys, after: Keys) -> list[dict[str, Any]]:
             found.append(
                 {
                     "table": kind,
-                    "name": None if kind in INPUTS else name_of(old or new or {}),
+                    "name": None if kind in SINGLE else name_of(old or new or {}),
                     "action": "added" if old is None else "removed" if new is None else "changed",
                     "keys": list(islice(changed, MAX_LISTED)),
                     "more_keys": sum(1 for _ in changed),
@@ -43,7 +43,7 @@ def plain(value: object) -> object:
 
 def _pairs(kind: str, before: Keys, after: Keys) -> Iterator[tuple[Keys | None, Keys | None]]:
     """Tables are matched by name. One whose name has gone, where a new name stands, was renamed."""
-    if kind in INPUTS:
+    if kind in SINGLE:
         yield _as_table(before.get(kind)), _as_table(after.get(kind))
         return
     olds, news = _as_tables(before.get(kind)), _as_tables(after.get(kind))

@@ -8,8 +8,8 @@ from tomlkit.exceptions import TOMLKitError
 from pixelwire.chips.kinds import LED_KINDS
 from pixelwire.config import review
 from pixelwire.config.edit import addresses, saving
-from pixelwire.config.edit.changes import INPUTS, EditRequest
-from pixelwire.config.edit.confine import ConfinedMaps, forbidden_devices, is_serial_port
+from pixelwire.config.edit.changes import SINGLE, EditRequest
+from pixelwire.config.edit.confine import ConfinedMaps, forbidden_paths, is_serial_port
 from pixelwire.config.edit.differences import differences, plain
 from pixelwire.config.edit.rewrite import rewrite
 from pixelwire.config.edit.tables import Keys, apply_changes, table_in, tables_in
@@ -21,8 +21,9 @@ from pixelwire.outputs.ports import list_all
 from pixelwire.patch.dongle import Dongle
 from pixelwire.patch.fields import Table
 from pixelwire.patch.firmwares import FIRMWARES, PROTOCOL_TITLES
-from pixelwire.patch.network import Artnet, Ddp, Sacn
+from pixelwire.patch.network import Artnet, Ddp, Fpp, Sacn
 from pixelwire.patch.patch import Patch
+from pixelwire.patch.scenes import NamedScene, Playback
 from pixelwire.patch.strips import CustomChip, Matrix, Strip, Supply
 
 _MODELS: dict[str, type[Table]] = {
@@ -34,6 +35,9 @@ _MODELS: dict[str, type[Table]] = {
     "sacn": Sacn,
     "artnet": Artnet,
     "ddp": Ddp,
+    "fpp": Fpp,
+    "scene": NamedScene,
+    "playback": Playback,
 }
 
 
@@ -44,7 +48,7 @@ def describe(patch: Patch) -> dict[str, Any]:
     return {
         "file": str(patch.path) if patch.path else None,
         "revision": revision,
-        **{kind: plain((table_in if kind in INPUTS else tables_in)(raw, kind)) for kind in _MODELS},
+        **{kind: plain((table_in if kind in SINGLE else tables_in)(raw, kind)) for kind in _MODELS},
         "schemas": {kind: model.model_json_schema() for kind, model in _MODELS.items()},
         "chips": {chip.name: {"order": chip.order, "bits": chip.bits} for chip in patch.chips.values()},
         "protocols": list(DRIVERS),
@@ -120,6 +124,6 @@ def _tables(text: str, path: Path | None) -> dict[str, Any]:
 
 def check(path: Path, before: Keys, after: Keys) -> Patch:
     """As a whole file, and against the limits on what comes from the network."""
-    if problems := forbidden_devices(before, after):
+    if problems := forbidden_paths(before, after):
         raise error_in_tables(problems, after)
     return check_tables(after, path, ConfinedMaps(path.parent, before))

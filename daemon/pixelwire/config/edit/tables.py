@@ -4,16 +4,19 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple, TypeGuard
 
 from pixelwire.chips.table import lookup_name
-from pixelwire.config.edit.changes import INPUTS, Change
+from pixelwire.config.edit.changes import SINGLE, Change
 from pixelwire.errors import BadInput
+from pixelwire.patch.fields import MAX_TABLES
 from pixelwire.text import suggest
 
 # Who refers to a table by its name, and with which key.
 _REFERRERS = {
-    "dongle": ("strip", "dongle"),
-    "supply": ("strip", "supply"),
-    "chip": ("strip", "chip"),
-    "strip": ("matrix", "strips"),
+    "dongle": [("strip", "dongle")],
+    "supply": [("strip", "supply")],
+    "chip": [("strip", "chip")],
+    "strip": [("matrix", "strips"), ("scene", "strips")],
+    "matrix": [("scene", "strips")],
+    "scene": [("playback", "idle")],
 }
 
 Keys = Mapping[str, Any]
@@ -36,7 +39,7 @@ def apply_changes(before: Keys, changes: Iterable[Change]) -> tuple[dict[str, An
         for edit in list(_edits(raw, change)):
             tables = raw.setdefault(edit.kind, [])
             if edit.position is None:
-                raw[edit.kind] = _merged(tables, change.set)
+                raw[edit.kind] = _merged(tables, edit.keys or {})
             elif edit.keys is None:
                 del tables[edit.position]
             elif edit.is_new:
@@ -69,7 +72,7 @@ def are_tables(value: object) -> TypeGuard[list[dict[str, Any]]]:
 
 def _edits(raw: Keys, change: Change) -> Iterator[Edit]:
     kind = change.table
-    if kind in INPUTS:
+    if kind in SINGLE:
         table_in(raw, kind)
         if change.name or change.remove:
             raise BadInput(f'there is only one [{kind}], so a change of it takes only "set".')
@@ -79,23 +82,47 @@ def _edits(raw: Keys, change: Change) -> Iterator[Edit]:
     if change.name is None:
         if change.remove:
             raise BadInput(f"name the {kind} to remove.")
-        yield Edit(kind, len(names), change.set, is_new=True)
+        keys = _with_free_level(raw, change.set) if kind == "scene" else change.set
+        yield Edit(kind, len(names), keys, is_new=True)
         return
     if change.name not in names:
         raise BadInput(f'there is no {kind} "{change.name}". {suggest(change.name, names, "Add it first.")}')
-    yield Edit(kind, names.index(change.name), None if change.remove else change.set)
+    position = names.index(change.name)
+    if kind == "scene" and change.remove:
+        yield from _pinned_levels(raw, position + 1)
+    yield Edit(kind, position, None if change.remove else change.set)
     if kind in _REFERRERS and not change.remove and isinstance(renamed := change.set.get("name"), str):
         yield from _references(raw, kind, change.name, renamed)
 
 
 def _references(raw: Keys, kind: str, old: str, new: str) -> Iterator[Edit]:
-    referrer, key = _REFERRERS[kind]
-    for position, table in enumerate(tables_in(raw, referrer)):
-        value = table.get(key)
-        if value == old or (kind == "chip" and lookup_name(str(value)) == lookup_name(old)):
-            yield Edit(referrer, position, {key: new})
-        elif isinstance(value, list) and old in value:
-            yield Edit(referrer, position, {key: [new if each == old else each for each in value]})
+    for referrer, key in _REFERRERS[kind]:
+        if referrer in SINGLE:
+            if table_in(raw, referrer).get(key) == old:
+                yield Edit(referrer, None, {key: new})
+            continue
+        for position, table in enumerate(tables_in(raw, referrer)):
+            value = table.get(key)
+            if value == old or (kind == "chip" and lookup_name(str(value)) == lookup_name(old)):
+                yield Edit(referrer, position, {key: new})
+            elif isinstance(value, list) and old in value:
+                yield Edit(referrer, position, {key: [new if each == old else each for each in value]})
+
+
+def _pinned_levels(raw: Keys, first: int) -> Iterator[Edit]:
+    """A scene's level defaults to its place in the file, and a console's cues rely on it."""
+    for position, scene in enumerate(tables_in(raw, "scene")):
+        if position >= first and "level" not in scene:
+            yield Edit("scene", position, {"level": position + 1})
+
+
+def _with_free_level(raw: Keys, keys: Keys) -> Keys:
+    """A new scene gets the level after the highest, so it is not picked by the cues of a removed one."""
+    levels = [scene.get("level", place) for place, scene in enumerate(tables_in(raw, "scene"), 1)]
+    free = [level for level in range(1, MAX_TABLES["scene"] + 1) if level not in levels]
+    highest = max((level for level in levels if isinstance(level, int)), default=0)
+    level = highest + 1 if highest + 1 in free else next(iter(free), None)
+    return keys if "level" in keys or level == len(levels) + 1 else {**keys, "level": level}
 
 
 def _merged(old: object, keys: Keys) -> dict[str, Any]:
