@@ -19,9 +19,9 @@ YARD = [universes("yard", {1: 510, 2: 510})]
 
 
 class Updated:
-    def __init__(self, text, *models, outputs=YARD, path=Path("rig.toml"), **options):
+    def __init__(self, text, *models, outputs=YARD, path=Path("rig.toml"), controller=None, **options):
         notes = Notes()
-        wiring = read_show(*files(models, outputs), None, notes)
+        wiring = read_show(*files(models, outputs), controller, notes)
         done = update(text, path, wiring, notes, **options)
         self.text, self.warnings, self.notes = done.text, " ".join(done.warnings), " ".join(notes.lines())
         self.outcomes = {each.strip: (each.action, *each.changes) for each in done.outcomes}
@@ -49,6 +49,7 @@ dongle = "front"
 chip = "SK9816"
 pixels = 50  # Counted in May.
 universe = 1
+show_channel = 1
 order = "brg"
 brightness = 0.3
 null_start = 1
@@ -81,6 +82,27 @@ def test_the_starter_file_takes_a_show_on_its_dongle_and_keeps_its_comments():
     assert [run.ddp_bytes() for run in after.plans["port 1"].runs] == [range(6), range(6, 12)]
     assert all(line.partition("#")[2] in after.text for line in before.splitlines())
     assert after.text.index("# on_loss") < after.text.index("[[strip.segment]]")  # Where it would work.
+
+
+@pytest.mark.parametrize(
+    ("own", "keys"),
+    [(universes("yard", {5: 510}), [101, 110]), (ddp(), [101, 110]), (ddp(keep=1), [None] * 2)],
+)
+def test_each_prop_gets_its_show_channel_unless_its_ddp_offset_says_the_same(own, keys):
+    own.set("Vendor", "FPP")
+    models, outputs = (model("a", start=101), model("b", start=110)), [ddp("first", 100), own]
+    printed = Import(*models, outputs=outputs, name="yard").text
+    before = config(strip(show_channel=9))
+    for text in (printed, Updated(before, *models, outputs=outputs, controller="yard").text):
+        (plan,) = parse(text).strips
+        assert [run.address.show_offset for run in plan.runs] == [100, 109]
+        assert [segment.show_channel for segment in plan.table.segment] == keys
+
+
+def test_a_strip_in_a_colour_mode_takes_pixels_again():
+    after = Updated(config(strip("m", pixels=2, mode="colour")), model())
+    assert after.plans["m"].runs[0].input_pixels == 2
+    assert "Mode: colour → pixels" in after.outcomes["m"]
 
 
 def test_the_preview_tells_of_new_settings_where_a_strip_becomes_several_props():
@@ -139,7 +161,10 @@ def test_a_setting_stays_unless_xlights_states_it_or_has_full_control(
 
 def test_a_group_and_a_map_that_xlights_does_not_know_keep_their_leds(tmp_path):
     (tmp_path / "star.csv").write_text("led,pixel\n1,2\n2,1\n3,2\n")
-    before = config(strip("a", pixels=6, group=3), strip("b", port=2, pixels=None, map="star.csv", channel=7))
+    before = config(
+        strip("a", pixels=6, group=3, show_channel=1),
+        strip("b", port=2, pixels=None, map="star.csv", channel=7, show_channel=7),
+    )
     models, path = [model("a"), model("b", start=7, port=2)], tmp_path / "rig.toml"
     assert Updated(before, *models, path=path).text == before
     after = Updated(before, model("b", 9, 7, 2), path=path)
@@ -192,7 +217,7 @@ brightness = 0.5
 
 
 def test_a_prop_that_moves_to_a_free_port_takes_its_strip_along():
-    after = Updated(config(strip("m", chip="sk9816", gain=3)), model(nodes=1, port=4))
+    after = Updated(config(strip("m", chip="sk9816", gain=3, show_channel=1)), model(nodes=1, port=4))
     assert (after.places, after.strips["m"]["gain"]) == ({"m": ("d", 4)}, 3)
     assert after.outcomes["m"] == ("changed", "Was on d port 1")
 

@@ -12,7 +12,7 @@ from pixelwire.patch.strips import Segment
 from pixelwire.text import count, named
 
 _SETTINGS = [field.name for field in fields(Run) if field.name not in ("name", "address", "pixels")]
-_NOT_SETTINGS = {*Segment.model_fields, "dongle", "port", "chip", "segment"}
+_NOT_SETTINGS = {*Segment.model_fields, "dongle", "port", "chip", "mode", "segment"}
 _TITLES = {"null_start": "null pixels before", "null_end": "null pixels after", "order": "colour order"}
 _FEW = 2  # More props than this with a new address are counted, since one change moves all that follow.
 
@@ -34,6 +34,8 @@ def describe_change(old: StripPlan, new: StripPlan) -> Iterator[str]:
         yield f"Was on {old.table.dongle} port {old.table.port}"
     if old.chip.name != new.chip.name:
         yield f"Chip: {old.chip.name} → {new.chip.name}"
+    if old.table.mode != new.table.mode:
+        yield f"Mode: {old.table.mode} → {new.table.mode}"
     if lost := [key for key in own_keys(old) if key not in own_keys(new)]:
         yield f"Loses {', '.join(lost)}, which {new.chip.name} does not take"
     if old.pixels != new.pixels:
@@ -78,12 +80,16 @@ def _by_name(plan: StripPlan) -> dict[tuple[str, int], Run]:
 
 
 def _slots(run: Run) -> object:
-    return list(run.spans()), run.ddp_bytes()
+    return list(run.spans()), run.ddp_bytes(), run.address.show_offset
 
 
 def _readdressed(old: Run, new: Run) -> str:
     before, after = describe_input(old), describe_input(new)
-    return f"{before} → {after}" if before != after else "its universes have new sizes"
+    if before != after:
+        return f"{before} → {after}"
+    if [*old.spans()] == [*new.spans()] and new.address.show_offset is not None:
+        return f"channel {new.address.show_offset + 1:,} of the show"
+    return "its universes have new sizes"
 
 
 def _settings(old: Run, new: Run) -> Iterator[str]:

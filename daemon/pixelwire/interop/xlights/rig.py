@@ -12,7 +12,7 @@ from pixelwire.config.load import embedded, parse, read_tables
 from pixelwire.interop.xlights.wiring import GAP
 from pixelwire.outputs.drivers import DRIVERS
 from pixelwire.outputs.protocol import PORTS
-from pixelwire.patch.patch import StripPlan
+from pixelwire.patch.patch import Run, StripPlan
 
 Keys = dict[str, Any]
 
@@ -28,6 +28,11 @@ class RigStrip(NamedTuple):
     def is_example(self) -> bool:
         """The strip of a starter file, untouched, is nobody's choice."""
         return self.table | {"dongle": ""} == _example() | {"dongle": ""}
+
+    @property
+    def runs(self) -> tuple[Run, ...]:
+        """With a channel for each pixel, whatever its mode."""
+        return self.plan.pixel_runs or self.plan.runs
 
     @property
     def props(self) -> set[str]:

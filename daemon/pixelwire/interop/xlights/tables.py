@@ -16,7 +16,7 @@ from pixelwire.patch.patch import Run
 
 _INHERITED = ("channels_per_universe", "order", "input_order", "input_bits", "brightness", "gamma")
 _LAYOUT = (*LAYOUT_KEYS, "map")
-_EXTENT = ("pixels", "universe", "channel", "ddp_offset")
+_EXTENT = ("pixels", "universe", "channel", "ddp_offset", "show_channel")
 _GAIN_KEYS = ("gain", "current_ma", "gain_input", "dimming")
 _CURRENT_KEYS = ("led_kind", "channel_ma", "idle_ma")
 
@@ -41,6 +41,7 @@ def strip_table(
     dongle, port = rig.place(strip.number)
     origin = strip.origin
     table = (origin.table if origin else {}) | {"name": strip.name, "dongle": dongle, "port": port}
+    _drop(table, "mode")  # xLights sends each pixel.
     formers = _formers(strip, rig, props)
     if origin is None or origin.plan.chip.name != strip.chip.name:
         _change_chip(table, formers, strip.chip)
@@ -97,7 +98,7 @@ def _formers(strip: Strip, rig: Rig, props: Container[str]) -> list[_Former]:
         if origin is None or position is None:
             former = _layout(holder, prop_names(holder.plan).index(segment.name)) if holder else _Former({})
         elif own := origin.table.get("segment"):
-            former = _Former(own[position] | {"name": segment.name}, origin.plan.runs[position], position)
+            former = _Former(own[position] | {"name": segment.name}, origin.runs[position], position)
         else:
             former = _layout(origin, 0)
         formers.append(former)
@@ -109,7 +110,7 @@ def _formers(strip: Strip, rig: Rig, props: Container[str]) -> list[_Former]:
 def _layout(strip: RigStrip, position: int) -> _Former:
     """What a prop takes along to another table. Its colours are the port's."""
     keys = (strip.table.get("segment") or [strip.table])[position]
-    return _Former({key: keys[key] for key in _LAYOUT if key in keys}, strip.plan.runs[position])
+    return _Former({key: keys[key] for key in _LAYOUT if key in keys}, strip.runs[position])
 
 
 def _change_chip(table: Keys, formers: list[_Former], chip: Chip) -> None:
@@ -134,6 +135,7 @@ def _stated(
     # xLights counts nodes, so with a group that it does not know of, each is several pixels.
     group = part.get("group", 1) if "group" in segment.open_keys else 1
     colours = "RGB" if "white" in part or "white" in table else colours_in(segment.order)
+    has_own_place = controller.has_universes or start.ddp_offset != segment.channels.start - 1
     stated = {
         "pixels": _Setting(before.pixels if before and has_map else segment.pixels * group),
         "universe": _Setting(start.universe),
@@ -142,6 +144,7 @@ def _stated(
             start.sizes[0] if len(start.sizes) == 1 else [*start.sizes] or None
         ),
         "ddp_offset": _Setting(start.ddp_offset),
+        "show_channel": _Setting(segment.channels.start if has_own_place else None),
         "order": _Setting(segment.order, chip.order),
         "input_order": _Setting(segment.input_order, colours),
         "input_bits": _Setting(8, 8),
