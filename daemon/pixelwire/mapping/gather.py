@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 from pixelwire.inputs.packets import ARTNET, DDP, SACN
 from pixelwire.mapping.layout import Index, input_bytes
 from pixelwire.patch.address import Address
-from pixelwire.patch.patch import DARK, Accept, StripPlan
-from pixelwire.patch.strips import Location
+from pixelwire.patch.patch import DARK, Accept, Control, StripPlan
 from pixelwire.universes.store import CONSTANTS, Feed, Store
 
 # Fetching an index from memory takes longer than using it, so dongles that are patched alike share one.
@@ -46,10 +45,10 @@ class StripGather(NamedTuple):
     depth_bytes: int  # For each channel.
     wire: slice  # The body with what goes before and after it. For a plain strip this is the frame.
     body: slice
-    dimmer: slice | None
+    dimmer: slice | None  # A byte for each of the plan's dimmers.
     gains: slice | None
     pieces: list[Piece]  # One for each run.
-    controls: list[Piece]  # Those of the dimmer and the gains.
+    controls: list[Piece]  # The same bytes, for each of the plan's controls.
 
 
 class Gather:
@@ -133,10 +132,10 @@ class Gather:
         body = slice(body_at, body_at + plan.channels * depth_bytes)
         self._add_constants(bytes(body.stop - self._size))  # White pixels may not fill the last chip.
         wire = slice(start, self._add_constants(trailer))
-        first_control = len(self._pieces)
-        dimmer = self._add_control(plan.table.dimmer, 1)
-        gains = self._add_control(plan.table.gain_input, len(plan.chip.order))
-        return StripGather(plan, depth_bytes, wire, body, dimmer, gains, pieces, self._pieces[first_control:])
+        controls = [self._add_control(control) for control in plan.controls]
+        dimmer = slice(wire.stop, wire.stop + len(plan.dimmers)) if plan.dimmers else None
+        gains = controls[-1].part if plan.table.gain_input else None
+        return StripGather(plan, depth_bytes, wire, body, dimmer, gains, pieces, controls)
 
     def _add_constants(self, values: bytes) -> int:
         return self._append(np.array([self._zero + CONSTANTS.index(value) for value in values], np.intp))
@@ -146,12 +145,9 @@ class Gather:
         self._size += len(index)
         return self._size
 
-    def _add_control(self, at: Location | None, slots: int) -> slice | None:
-        if at is None:
-            return None
-        # Often a desk works the dimmer of a strip that takes its pixels from elsewhere, so anyone may.
-        address = Address(at.universe, at.channel, ddp_offset=at.ddp_offset)
-        return self._add_piece(address, np.arange(slots, dtype=np.intp), slots, Accept()).part
+    def _add_control(self, control: Control) -> Piece:
+        offsets = np.arange(control.slots, dtype=np.intp)
+        return self._add_piece(control.address, offsets, control.slots, control.accept)
 
     def _add_piece(self, address: Address, offsets: Index, width: int, accept: Accept) -> Piece:
         by_universe = by_ddp = None

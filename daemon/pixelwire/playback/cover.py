@@ -21,11 +21,15 @@ class Cover:
     """All that follows the gather is the same as for live data."""
 
     def __init__(
-        self, look: Look, scenes: Scenes, lost_at: Mapping[str, float], on_change: Callable[[], None]
+        self,
+        look: Look,
+        scenes: Scenes,
+        lost_at: Mapping[str, float],
+        now: float,
+        on_change: Callable[[], None],
     ) -> None:
         """`lost_at` is what an earlier cover knew."""
         self.look = look
-        self.master = 1.0
         self.due = math.inf
         self.showing: set[Playing] = set()
         self.lost_at = {
@@ -35,24 +39,27 @@ class Cover:
         self._on_change = on_change
         self._claims: dict[str, Claim] = {}  # Of the strips that show a scene.
         self._claims_end = -math.inf
-        self._knows_senders = self._is_own_frame = False
+        self._master = scenes.master  # As last painted.
+        self._is_own_frame = False
         self._streaming_until = -math.inf
+        self._note_senders(now)
         look.cover = self._paint
 
     @property
     def is_mid_frame(self) -> bool:
         return self.look.gather.gate.deadline < math.inf
 
-    def reconsider(self, now: float) -> None:
-        """After any change to the scenes but a new frame."""
-        self._claims_end, self.due = -math.inf, math.inf
-        if self._claims or not self._knows_senders or any(x.playing for x in self._decide(now).values()):
-            self._claims_end = self._streaming_until = -math.inf
-            self.step(now)
-
-    def step(self, now: float) -> None:
-        """While a sender's frame is partly in, the store is torn. That frame will carry the change."""
-        if self.is_mid_frame:
+    def advance(self, now: float, moved: set[Playing], scenes_changed: bool) -> None:
+        """`moved` are those that have a new frame."""
+        is_due = self.due <= now or not moved.isdisjoint(self.showing)
+        if scenes_changed:
+            claims, self._claims_end = self._decide(now)
+            self.due = min(self.due, self._claims_end)
+            if claims != self._claims or (claims and self._master != self._scenes.master):
+                is_due, self._claims_end, self._streaming_until = True, -math.inf, -math.inf
+        if not is_due:
+            return
+        if self.is_mid_frame:  # The store is torn, and the sender's frame is about to carry the change.
             self.due = math.inf
         elif now < self._streaming_until:
             self.due = self._streaming_until
@@ -66,15 +73,15 @@ class Cover:
         is_own_frame, self._is_own_frame = self._is_own_frame, False
         if not is_own_frame:
             self._streaming_until = now + _STREAMING_S
-        if sources_changed or not self._knows_senders:
+        if sources_changed:  # Only now, so that a sender takes over with a whole frame.
             self._note_senders(now)
         has_changed = False
-        if now >= self._claims_end:
-            claims = {name: claim for name, claim in self._decide(now).items() if claim.playing}
+        if sources_changed or now >= self._claims_end:
+            claims, self._claims_end = self._decide(now)
             for name in self._claims.keys() - claims.keys():
                 strips[name].scene_level, has_changed = None, True
             self._claims, self.showing = claims, {claim.playing for claim in claims.values() if claim.playing}
-        self.due = self._claims_end
+        self.due, self._master = self._claims_end, self._scenes.master
         for name, claim in self._claims.items():
             level = self._paint_strip(strips[name], claim, now)
             has_changed |= level != strips[name].scene_level
@@ -84,29 +91,30 @@ class Cover:
         return has_changed
 
     def _note_senders(self, now: float) -> None:
-        """Only with a whole frame, so that a sender takes over with one."""
-        self._knows_senders, self._claims_end = True, -math.inf
         for name, strip in self.look.strips.items():
             has_sender = self.look.gather.has_sender(strip.where.pieces)
             self.lost_at[name] = math.inf if has_sender else min(self.lost_at[name], now)
 
-    def _decide(self, now: float) -> dict[str, Claim]:
+    def _decide(self, now: float) -> tuple[dict[str, Claim], float]:
+        """The claims that have a scene, and when to decide again."""
         claims = {
             name: self._scenes.claim(strip.plan.table, self.lost_at[name], now)
             for name, strip in self.look.strips.items()
         }
-        self.due = self._claims_end = min((claim.until for claim in claims.values()), default=math.inf)
-        return claims
+        until = min((claim.until for claim in claims.values()), default=math.inf)
+        return {name: claim for name, claim in claims.items() if claim.playing}, until
 
     def _paint_strip(self, strip: StripLook, claim: Claim, now: float) -> float:
         assert claim.playing
         gather, where, fade_s = self.look.gather, strip.where, strip.plan.table.fade_s
-        levels, level = gather.levels, claim.playing.scene.brightness * self.master
+        levels, level = gather.levels, claim.playing.scene.brightness * self._master
         held = levels.copy() if now < claim.fade_from + fade_s else None
         # A desk may work the dimmer of a strip that takes its pixels from elsewhere.
-        worked = [(x.part, levels[x.part].copy()) for x in where.controls if gather.has_sender([x])]
-        for control in where.controls:
-            levels[control.part] = FULL
+        worked = []
+        for piece, control in zip(where.controls, strip.plan.controls, strict=True):
+            if control.key != "mode" and gather.has_sender([piece]):
+                worked.append((piece.part, levels[piece.part].copy()))
+            levels[piece.part] = FULL
         claim.playing.paint(strip.plan.name, levels)
         for part, values in worked:
             levels[part] = values
@@ -120,8 +128,8 @@ class Cover:
         gather, where = self.look.gather, strip.where
         levels, old, new = gather.levels, 1 - share, level * share
         if where.dimmer:
-            old *= int(held[where.dimmer.start]) / FULL
-            new *= int(levels[where.dimmer.start]) / FULL
+            old *= float(np.prod(held[where.dimmer] / FULL))
+            new *= float(np.prod(levels[where.dimmer] / FULL))
             levels[where.dimmer] = FULL
         before, after = (each[where.body].view(f">u{where.depth_bytes}") for each in (held, levels))
         if strip.plan.table.on_loss != "hold":  # What lost its sender earlier has gone dark already.

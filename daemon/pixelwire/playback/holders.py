@@ -34,6 +34,7 @@ class Scenes:
     select_lost_at: float = math.inf  # When the console that picked it went.
     played: list[Playing] = field(default_factory=list)  # The newest first.
     idle: Playing | None = None
+    master: float = 1.0
 
     def all(self) -> list[Playing]:
         return [each for each in (self.selected, *self.played, self.idle) if each]

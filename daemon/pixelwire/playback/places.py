@@ -46,10 +46,10 @@ def run_inputs(strip: StripGather) -> Iterator[Input]:
 def control_inputs(strip: StripGather) -> Iterator[Input]:
     """Beside pixels that have show channels, a universe's place would be some other strip's pixels."""
     follows = all(run.address.show_offset is None for run in strip.plan.runs)
-    for part, at in ((strip.dimmer, strip.plan.table.dimmer), (strip.gains, strip.plan.table.gain_input)):
-        if part and at:
-            slots, address = part.stop - part.start, Address(at.universe, at.channel, (), at.ddp_offset)
-            yield Input(part, np.arange(slots, dtype=np.intp), address, slots, follows)
+    for piece, control in zip(strip.controls, strip.plan.controls, strict=True):
+        yield Input(
+            piece.part, np.arange(control.slots, dtype=np.intp), control.address, control.slots, follows
+        )
 
 
 class Places:

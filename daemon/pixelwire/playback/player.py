@@ -21,10 +21,14 @@ class Player:
     def __init__(self) -> None:
         self.on_due: Callable[[], None] = lambda: None  # When `due` has changed, other than in `advance`.
         self.due = math.inf
-        self.master = 1.0
         self.selector: Selector | None = None
         self._scenes = Scenes()
         self._covers: list[Cover] = []  # None while there is no scene, so that frames cost nothing more.
+
+    @property
+    def master(self) -> float:
+        """The brightness of all scenes."""
+        return self._scenes.master
 
     @property
     def played(self) -> list[Playing]:
@@ -57,7 +61,7 @@ class Player:
             scenes.selected = self._keep(scenes.selected, None, "select", now)
         lost_at = {name: at for cover in self._covers for name, at in cover.lost_at.items()}
         self._covers = []
-        self._cover(lost_at)
+        self._cover(lost_at, now)
         self._settle(now)
         for cover in self._covers:
             if cover.is_mid_frame:  # A new look is sent at once, so it cannot wait for its scenes.
@@ -92,7 +96,7 @@ class Player:
         self.on_due()
 
     def set_master(self, level: float, now: float) -> None:
-        self.master = level
+        self._scenes.master = level
         self._settle(now)
 
     def holder(self, name: str, now: float) -> Holder:
@@ -115,13 +119,9 @@ class Player:
                 has_changed |= playing.strips is not strips
         if has_changed:
             self._drop_replaced()
-            self._cover({})
+            self._cover({}, now)
         for cover in self._covers:
-            cover.master = self.master
-            if has_changed:
-                cover.reconsider(now)
-            elif cover.due <= now or not moved.isdisjoint(cover.showing):
-                cover.step(now)
+            cover.advance(now, moved, has_changed)
         if not self._scenes.all():
             self._uncover()
         self.due = min([math.inf, *(x.due for x in self._awake()), *(x.due for x in self._covers)])
@@ -185,9 +185,9 @@ class Player:
             taken |= playing.strips
         self._scenes.played = [each for each in self.played if each.problem or not each.has_ended]
 
-    def _cover(self, lost_at: Mapping[str, float]) -> None:
+    def _cover(self, lost_at: Mapping[str, float], now: float) -> None:
         if self._scenes.all() and not self._covers:
-            self._covers = [Cover(look, self._scenes, lost_at, self._wake) for look in self._looks]
+            self._covers = [Cover(look, self._scenes, lost_at, now, self._wake) for look in self._looks]
 
     def _uncover(self) -> None:
         """Not before each dongle has had a frame without its scene."""

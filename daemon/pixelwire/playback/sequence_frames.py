@@ -1,13 +1,13 @@
 """Lays a sequence's channels out as a sender's frames."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from pixelwire.interop.stretches import Stretches
 from pixelwire.patch.address import Address
 from pixelwire.patch.fields import SLOTS
 from pixelwire.patch.patch import Patch
-from pixelwire.patch.strips import Location
 from pixelwire.playback.fseq import Sequence
 from pixelwire.playback.sender import Frame
 
@@ -30,15 +30,16 @@ def routes_from(address: Address, width: int, channels: range) -> Iterator[Route
 def universe_routes(patch: Patch, channels: range) -> Iterator[Route]:
     """Channels laid through the configuration's universes, from the lowest."""
     sizes: dict[int, int] = {}
-    for run in (run for strip in patch.strips for run in strip.runs):
+    for run, mode_input in ((run, strip.mode_input) for strip in patch.strips for run in strip.runs):
         # The run as if it went on for one more universe, which shows its last one in full.
-        longer = run.address.spans(run.input_pixels + SLOTS, run.input_width)
+        # A mode's lone pixel says nothing of where the others in its universe lie.
+        start = replace(run.address, channel=1) if mode_input else run.address
+        longer = start.spans(run.input_pixels + SLOTS, run.input_width)
         full = {span.universe: span.channel + span.slots - 1 for span in longer}
-        for universe in (span.universe for span in run.spans()):
-            sizes[universe] = max(sizes.get(universe, 0), full[universe])
-    for control, slots in _controls(patch):
-        if control.universe is not None:
-            sizes[control.universe] = max(sizes.get(control.universe, SLOTS), control.channel + slots - 1)
+        for universe, channel, slots in run.spans():
+            sizes[universe] = max(sizes.get(universe, 0), full[universe], channel + slots - 1)
+    for span in filter(None, (control.span for strip in patch.strips for control in strip.controls)):
+        sizes[span.universe] = max(sizes.get(span.universe, SLOTS), span.channel + span.slots - 1)
     for universe, size in sorted(sizes.items()):
         yield Route(universe, channels[:size])
         channels = channels[size:]
@@ -47,19 +48,10 @@ def universe_routes(patch: Patch, channels: range) -> Iterator[Route]:
 def ddp_routes(patch: Patch, channels: range) -> Iterator[Route]:
     """The stretches of the DDP stream that the configuration reads. Offset 0 is the first channel."""
     used = [run.ddp_bytes() for strip in patch.strips for run in strip.runs]
-    for control, slots in _controls(patch):
-        if control.ddp_offset is not None:
-            used.append(range(control.ddp_offset, control.ddp_offset + slots))
+    for control in (control for strip in patch.strips for control in strip.controls):
+        if (offset := control.address.ddp_offset) is not None:
+            used.append(range(offset, offset + control.slots))
     return (Route(each.start, channels[each.start : each.stop]) for each in Stretches(used).joined)
-
-
-def _controls(patch: Patch) -> Iterator[tuple[Location, int]]:
-    """Each with the number of its slots."""
-    for strip in patch.strips:
-        if strip.table.dimmer:
-            yield strip.table.dimmer, 1
-        if strip.table.gain_input:
-            yield strip.table.gain_input, len(strip.chip.order)
 
 
 def held_routes(routes: Iterable[Route], sequence: Sequence, is_ddp: bool) -> list[Route]:

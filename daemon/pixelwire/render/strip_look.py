@@ -49,7 +49,7 @@ class StripLook:
         self._always_works = (
             not all(map(is_neutral, plan.runs))
             or strip.depth_bytes * 8 != plan.chip.bits
-            or any((table.dimmer, table.gain_input, table.interpolate, self.supply))
+            or any((plan.controls, table.interpolate, self.supply))
         )
         self._gain_steps = gain_steps(plan) if table.gain_input else None
         self._frame_at = -math.inf
@@ -94,7 +94,9 @@ class StripLook:
 
     def controls(self) -> Controls:
         buffer, dimmer, gains = self._gather.buffer, self.where.dimmer, self.where.gains
-        level = buffer[dimmer.start] if dimmer else 255
+        level = 255
+        for each in buffer[dimmer] if dimmer else ():
+            level = -(-level * each // 255)  # Rounded up, so that only a dimmer at 0 makes it dark.
         if self.scene_level is not None:
             level = round(level * self.scene_level)
         steps = bytes(buffer[gains]).translate(self._gain_steps) if gains else b""

@@ -61,7 +61,7 @@ class TestPattern:
         chip = self.chip or strip.chip
         dimming = strip.table.dimming if chip.bits == strip.chip.bits else "levels"
         table = strip.table.model_copy(update=_DESK_KEYS | {"dimming": dimming})
-        return replace(strip, table=table, chip=chip, runs=tuple(plain))
+        return replace(strip, table=table, chip=chip, runs=tuple(plain), mode_input=None)
 
 
 class TestPatternLook(StripLook):
