@@ -202,6 +202,15 @@ def test_dimmer_at_zero():
     assert "universe 1, channel 4" in only_cause(rig, "dimmer_zero")
 
 
+def test_a_modes_dimmer_at_zero_is_traced_from_any_pixel():
+    rig = Rig(config(strip(mode="dimmer-colour", pixels=9, channel=2, dimmer={"universe": 1})))
+    rig.sacn(1, [255, 0, 9, 9, 9])
+    assert "(universe 1, channel 2) is at 0. Raise it on the desk. In mode" in only_cause(rig, "dimmer_zero")
+    steps = {step["stage"]: step["text"] for step in answer(rig, 9)["steps"]}
+    assert steps["Mode"] == '"dimmer-colour": the whole strip follows universe 1, channels 2-5'
+    assert (steps["Slots"], steps["Dimmer"]) == ("universe 1, slots 3-5, as RGB", "0% × 100%")
+
+
 def test_brightness_at_zero():
     rig = Rig(config(strip(brightness=0)))
     rig.sacn(1, [9] * 3)

@@ -32,6 +32,12 @@ def test_what_a_protocol_cannot_reach_is_named_and_one_that_reaches_nothing_is_l
     assert list(settings(strip(), sacn={"enabled": False})) == ["artnet"]
 
 
+def test_a_strip_in_a_mode_is_one_part_with_its_dimmer():
+    found = settings(strip(mode="dimmer-colour", pixels=None, segment=[{"pixels": 200}] * 2, ddp_offset=9))
+    assert (places(found["sacn"]), places(found["ddp"])) == ([("s", 1, 1, 1, 4)], [("s", 10, 13)])
+    assert found["sacn"]["parts"][0]["dimmer"]
+
+
 def test_a_matrix_is_one_part_and_a_segment_is_another():
     found = settings(
         strip("a", pixels=2, universe=None),

@@ -127,6 +127,16 @@ def test_a_longer_strip_can_move_those_that_follow_on_from_it(page, serve):
     assert starts(saved(page, served)) == [(1, 1), (1, 31), (1, 34), (9, 1)]
 
 
+def test_a_mode_is_chosen_in_the_form_and_shown_with_its_channels(page, serve):
+    served = open_setup(page, serve(config(strip(pixels=10), strip("t", port=2, channel=31))))
+    press(page, "Edit strip s")
+    field(page, "Mode").select_option(label="dimmer and one colour")
+    press(page, "Save and apply")
+    assert saved(page, served)["strip"][0]["mode"] == "dimmer-colour"
+    page.goto(f"{served.url}/#strips")
+    expect(page.get_by_text("channels 1-4 (dimmer-colour)").first).to_be_attached()
+
+
 def test_dozens_of_segments_are_a_table_and_an_error_opens_its_field(page, serve):
     segments = [{"name": f"cane {number}", "pixels": 5, "reverse": True} for number in range(26)]
     served = open_setup(page, serve(config(strip(pixels=None, segment=segments))))

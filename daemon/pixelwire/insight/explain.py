@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from pixelwire.bridge import Bridge
 from pixelwire.chips.chip import COLOURS, colours_in
+from pixelwire.config.review import describe_input
 from pixelwire.inputs.packets import TITLES
 from pixelwire.insight.boards import describe_board, pin_of
 from pixelwire.insight.findings.diagnosis import Diagnosis
@@ -12,6 +13,7 @@ from pixelwire.insight.pixel import Pixel, find_pixel
 from pixelwire.insight.status import Json, describe_source
 from pixelwire.outputs.driver import Driver
 from pixelwire.patch.assumed import assumed_current
+from pixelwire.patch.patch import StripPlan
 from pixelwire.patch.props import Prop, find_props
 from pixelwire.patch.strips import Strip
 from pixelwire.render.colour import Shader
@@ -59,6 +61,7 @@ def _trace(bridge: Bridge, look: Look, strip: StripLook, number: int, now: float
     worker = bridge.workers.get(table.dongle)
     wire = b"" if worker and not worker.connected else bytes(look.ports[table.port - 1])
     steps = [
+        *_mode(strip.plan),
         *(_input(router, pixel, now) if pixel.is_fed else [("Slots", "none")]),
         *_colour(look, strip, pixel),
     ]
@@ -81,6 +84,11 @@ def _trace(bridge: Bridge, look: Look, strip: StripLook, number: int, now: float
         "wire": own.hex(),
         "steps": [{"stage": stage, "text": text} for stage, text in steps],
     }
+
+
+def _mode(plan: StripPlan) -> Steps:
+    if plan.mode_input:
+        yield "Mode", f'"{plan.table.mode}": the whole strip follows {describe_input(plan.mode_input)}'
 
 
 def _failsafe(driver: Driver, table: Strip) -> Steps:
@@ -169,7 +177,7 @@ def _colour(look: Look, strip: StripLook, pixel: Pixel) -> Steps:
     if strip.losing:
         yield "Loss", f'on_loss is "{plan.table.on_loss}"'
     if where.dimmer:
-        yield "Dimmer", f"{look.gather.levels[where.dimmer.start] / 255:.0%}"
+        yield "Dimmer", " × ".join(f"{level / 255:.0%}" for level in look.gather.buffer[where.dimmer])
     if plan.table.supply:
         share = look.board.loads[plan.table.supply].limit.share
         assumed = f", with an assumed {current}" if (current := assumed_current(plan)) else ""

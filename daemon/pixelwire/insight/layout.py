@@ -1,7 +1,7 @@
 """Describes the strips and matrices, so that a viewer can draw a port's wire bytes."""
 
 from pixelwire.chips.chip import COLOURS
-from pixelwire.config.review import describe_input
+from pixelwire.config.review import describe_inputs
 from pixelwire.insight.status import Json
 from pixelwire.patch.dongle import VIRTUAL
 from pixelwire.patch.patch import StripPlan
@@ -38,14 +38,13 @@ def _describe_prop(prop: Prop) -> Json:
 
 
 def _describe(plan: StripPlan) -> Json:
-    inputs = [describe_input(run) for run in plan.runs[:2]]
     return {
         "name": plan.name,
         "dongle": plan.table.dongle,
         "port": plan.table.port,
         "chip": plan.chip.name,
         "pixels": plan.pixels,
-        "input": "; ".join(inputs) + "; …" * (len(plan.runs) > len(inputs)),
+        "input": describe_inputs(plan, 2),
         "runs": _describe_runs(plan),
     }
 

@@ -54,8 +54,8 @@ def _parts(patch: Patch, protocol: str) -> Iterator[tuple[str, Run | None]]:
         )
         named.append((matrix.name, strip, whole))
     for strip in strips.values():
-        for number, run in enumerate(strip.runs, 1):
-            name = strip.name if len(strip.runs) == 1 else f"{strip.name}: {run.name or number}"
+        for number, run in enumerate(strip.inputs, 1):
+            name = strip.name if len(strip.inputs) == 1 else f"{strip.name}: {run.name or number}"
             named.append((name, strip, run))
     for name, strip, run in named:
         yield name, run if strip.accept.allows(protocol) and _has_address(patch, run, protocol) else None
@@ -72,6 +72,7 @@ def _has_address(patch: Patch, run: Run, protocol: str) -> bool:
 def _describe(name: str, run: Run, protocol: str, shift: int) -> Json:
     pixels = run.input_pixels - run.first_input_pixel
     part = {"name": name, "pixels": pixels, "order": run.input_order, "bits": run.input_bits}
+    part["dimmer"] = run.has_dimmer
     if protocol == DDP:
         stretch = run.ddp_bytes()
         return part | {"channel": stretch.start + 1, "last_channel": stretch.stop}

@@ -18,14 +18,22 @@ _LEAST_BRIGHTNESS = 0.01
 
 def dimming_causes(look: Look, strip: StripLook, runs: Sequence[Run]) -> Iterator[Finding]:
     table = strip.plan.table
-    if table.dimmer and strip.where.dimmer and not look.gather.levels[strip.where.dimmer.start]:
-        at = table.dimmer
+    levels = look.gather.buffer[strip.where.dimmer] if strip.where.dimmer else b""
+    for dimmer, level in zip(strip.plan.dimmers, levels, strict=False):
+        if level:
+            continue
+        at = dimmer.address
         place = f"universe {at.universe}, channel {at.channel}"
         place = f"DDP byte {at.ddp_offset}" if at.universe is None else place
-        message = f"The dimmer ({place}) is at 0. Raise it on the desk, or remove the dimmer key."
-        general = "Their dimmers are at 0. Raise them on the desk, or remove the dimmer keys."
-        cure = Cure("Remove the dimmer", [change("strip", table.name, dimmer=None)])
-        yield Finding("dimmer_zero", "fault", "Dimmer at zero", message, [cure], general)
+        if dimmer.key == "mode":
+            advice = 'In mode "dimmer-colour" it is the first channel, and the colours come after it.'
+            message = f"The dimmer ({place}) is at 0. Raise it on the desk. {advice}"
+            general, cures = f"Their dimmers are at 0. Raise each on the desk. {advice}", []
+        else:
+            message = f"The dimmer ({place}) is at 0. Raise it on the desk, or remove the dimmer key."
+            general = "Their dimmers are at 0. Raise them on the desk, or remove the dimmer keys."
+            cures = [Cure("Remove the dimmer", [change("strip", table.name, dimmer=None)])]
+        yield Finding("dimmer_zero", "fault", "Dimmer at zero", message, cures, general)
     if not all(any(run.brightness) for run in runs):
         message = "The configuration sets brightness = 0. Raise it."
         raised = _brightness(strip.plan, lambda values: values if any(values) else [1.0])

@@ -41,9 +41,8 @@ def packing_causes(arrivals: Arrivals, strip: StripPlan, spans: Sequence[Span]) 
 
 
 def _repack(patch: Patch, strip: StripPlan, slots: int) -> Change:
-    for matrix in patch.matrices:
-        if strip.name in matrix.strips:
-            return change("matrix", matrix.name, channels_per_universe=slots)
+    if matrix := patch.matrix_of.get(strip.name):
+        return change("matrix", matrix.name, channels_per_universe=slots)
     keys: dict[str, object] = {"channels_per_universe": slots}
     if any(segment.channels_per_universe for segment in strip.table.segment):
         keys["segment"] = [{"channels_per_universe": None}] * len(strip.table.segment)

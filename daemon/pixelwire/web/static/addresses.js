@@ -1,7 +1,10 @@
 // Ports and addresses for the forms. The daemon does the sums, since it knows how wide each pixel is.
 
 export const ADDRESS_KEYS = ["universe", "channel", "ddp_offset"];
-const SET_BY_A_MATRIX = [...ADDRESS_KEYS, "channels_per_universe", "reverse", "zigzag", "group", "map"];
+const SET_BY_A_MATRIX = [
+  ...ADDRESS_KEYS,
+  ...["channels_per_universe", "show_channel", "mode", "reverse", "zigzag", "group", "map"],
+];
 
 export const nameOf = (table) => String(table.name).trim();
 

@@ -25,6 +25,7 @@ export function downloadsSection() {
     hint("For a console, or to print. They are made from the saved configuration."),
     row(
       downloadButton("QLC+ workspace", "qlcplus.zip"),
+      downloadButton("MVR patch", "mvr.zip"),
       downloadButton("GDTF fixture", "gdtf.zip"),
       downloadButton("Patch sheet", "patch.csv"),
     ),

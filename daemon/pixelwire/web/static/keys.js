@@ -18,7 +18,7 @@ export const MAIN_KEYS = [
     "pixels",
   ],
   ...["width", "height", "strips", "start", "wiring", "serpentine", "same_side"],
-  ...["universe", "channel", "ddp_offset", "supply", "amps", "volts"],
+  ...["universe", "channel", "ddp_offset", "mode", "supply", "amps", "volts"],
 ];
 
 export const GROUPS = {
@@ -81,6 +81,7 @@ export const HINTS = {
   universe: "Of the first pixel",
   channel: "In that universe, from 1",
   ddp_offset: "For DDP: the first byte, from 0",
+  mode: "What the desk controls. One colour takes the channels of one pixel",
   supply: "Whose budget limits it",
   amps: "The budget for its strips",
   order: "Of the colours on the wire",
@@ -157,6 +158,7 @@ export const keyTitle = (key) =>
 /** The daemon adds those of protocols, firmwares and kinds of LED. */
 export const CHOICE_NAMES = {
   protocols: PROTOCOLS,
+  mode: { pixels: "each pixel", colour: "one colour", "dimmer-colour": "dimmer and one colour" },
   merge: { htp: "HTP: highest wins", ltp: "LTP: latest wins" },
   on_sync_loss: { freeze: "hold the look", run: "run on" },
   on_loss: { hold: "hold the look", blackout: "go dark", fade: "fade out" },
@@ -173,7 +175,7 @@ export const UNSET_NAMES = {
   led_kind: "unknown",
 };
 
-export const WIDE_KEYS = ["name", "device", "protocol", "firmware", "led_kind", "merge"];
+export const WIDE_KEYS = ["name", "device", "protocol", "firmware", "led_kind", "merge", "mode"];
 
 export const FRACTION_KEYS = ["brightness", "white_balance"];
 

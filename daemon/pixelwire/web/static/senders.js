@@ -84,6 +84,8 @@ function lightingConsole(input, address) {
       }),
     }),
     fixtures(input),
+    hint("Or import the whole patch, if the console reads MVR."),
+    downloadButton("Download MVR patch", "mvr.zip"),
     downloadButton("Download GDTF fixtures", "gdtf.zip"),
   ];
 }
@@ -98,7 +100,8 @@ function fixtures({ parts }) {
   return settings("Patch a generic fixture for each pixel, from", parts.map(line));
 }
 
-const kindOf = ({ order, bits }) => (bits === 16 ? `16-bit ${order}` : order);
+const kindOf = ({ order, bits, dimmer }) =>
+  (dimmer ? "dimmer + " : "") + (bits === 16 ? `16-bit ${order}` : order);
 
 function universeList({ universes }) {
   const numbers = universes.map(({ universe }) => universe);
