@@ -47,12 +47,12 @@ class Network:
         self._alarm = Alarm(self._advance)
         self._postponed = 0
         self._reported: set[str] = set()
-        self._responder = Responder(self.listeners, router.dmx.node_ports, on_locate or (lambda on: None))
+        self.responder = Responder(self.listeners, router.dmx.node_ports, on_locate or (lambda on: None))
         self._interface_changes = linux.InterfaceChanges()
-        self._responder.interfaces = interfaces.scan()
+        self.responder.interfaces = interfaces.scan()
         router.dmx.on_sync_address = self._join_sync
         if on_locate:
-            router.on_query = self._responder.ask
+            router.on_query = self.responder.ask
 
     @property
     def problems(self) -> list[str]:
@@ -61,7 +61,7 @@ class Network:
     @property
     def interfaces(self) -> Sequence[Interface]:
         """As of the last scan."""
-        return self._responder.interfaces
+        return self.responder.interfaces
 
     def configure(self, settings: tuple[Sacn, Artnet, Ddp], also_join: Collection[int] = ()) -> None:
         """Listens for whatever the router's store maps."""
@@ -73,7 +73,7 @@ class Network:
         self._bursts[DDP] = -(-sum(key.size for key in keys if key.ddp) // ddp.USUAL_DATA_BYTES)
         self._groups = {*universes[SACN], *also_join} - {0}
         self._settings = settings
-        self._responder.settings = settings[1]
+        self.responder.settings = settings[1]
         self._rescan()
         self._open_sockets()
         self._join_groups()
@@ -102,7 +102,7 @@ class Network:
 
     async def run(self) -> None:
         async with asyncio.TaskGroup() as tasks:
-            tasks.create_task(self._responder.run())
+            tasks.create_task(self.responder.run())
             for scan in count(1):
                 for problem in self.problems:
                     if problem not in self._reported:
@@ -125,12 +125,12 @@ class Network:
 
     def _rescan(self) -> bool:
         if has_changed := self._interface_changes.has_changed():
-            self._responder.interfaces = interfaces.scan()
+            self.responder.interfaces = interfaces.scan()
         return has_changed
 
     def _open_sockets(self) -> None:
         for listener, settings in zip(self.listeners.values(), self._settings, strict=True):
-            listener.update(settings, self._responder.interfaces, self._bursts[listener.protocol])
+            listener.update(settings, self.responder.interfaces, self._bursts[listener.protocol])
 
     def _join_groups(self) -> None:
         now = time.monotonic()

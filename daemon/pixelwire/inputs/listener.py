@@ -46,8 +46,7 @@ class Listener:
         self.links: list[Link] = []
         self.problems: list[str] = []
         self.taken = False  # Whether one of the problems is another program on our port.
-        header, max_bytes, *_ = PROTOCOLS[protocol]
-        self._receiver = Receiver(header, max_bytes, deliver, linux.AVAILABLE)
+        self._receiver = Receiver(PROTOCOLS[protocol], deliver, linux.AVAILABLE)
         self._sockets: dict[Endpoint, tuple[socket.socket, ExitStack]] = {}
         self._port = 0
         self._burst = 0

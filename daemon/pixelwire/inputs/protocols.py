@@ -7,7 +7,7 @@ from pixelwire.inputs import artnet, ddp, sacn
 from pixelwire.inputs.batch import Header
 from pixelwire.inputs.packets import ARTNET, DDP, SACN, Ignored, Levels, Sync
 
-Query = artnet.Poll | artnet.Command | ddp.StatusQuery
+Query = artnet.Poll | artnet.Command | artnet.RdmQuery | ddp.StatusQuery
 
 
 class Protocol(NamedTuple):
@@ -15,10 +15,11 @@ class Protocol(NamedTuple):
     max_bytes: int
     parse: Callable[[bytes], Levels | Sync | ddp.Write | sacn.Discovery | Query | Ignored]
     universe_of: Callable[[bytes], int | None]  # Where even a packet that is dropped seems to be going.
+    levels_prefix: bytes = b""  # How levels begin, where many queries come to the same port.
 
 
 PROTOCOLS = {
     SACN: Protocol(sacn.HEADER, 1152, sacn.parse, sacn.universe_of),
-    ARTNET: Protocol(artnet.HEADER, 1152, artnet.parse, artnet.universe_of),
+    ARTNET: Protocol(artnet.HEADER, 1152, artnet.parse, artnet.universe_of, artnet.DMX_PREFIX),
     DDP: Protocol(ddp.HEADER, 65535, ddp.parse, lambda packet: None),
 }

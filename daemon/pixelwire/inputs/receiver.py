@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 from pixelwire.inputs import linux
 from pixelwire.inputs.batch import Batch, Header, join_rows, make_batch
+from pixelwire.inputs.protocols import Protocol
 
 _READABLE = getattr(select, "POLLIN", 1)
 _BATCH = 512
@@ -58,13 +59,12 @@ class SelectPoller:
 
 
 class Receiver:
-    def __init__(
-        self, header: Header, max_bytes: int, deliver: Callable[[Batch], None], batched: bool
-    ) -> None:
+    def __init__(self, protocol: Protocol, deliver: Callable[[Batch], None], batched: bool) -> None:
         # Wake-ups cost more than packets. When a frame is many packets, we let some gather before reading.
         self.gather_s = 0.0
-        self._header = header
-        self._max_bytes = max_bytes
+        self._header = protocol.header
+        self._max_bytes = protocol.max_bytes
+        self._levels_prefix = protocol.levels_prefix
         self._deliver = deliver
         self._reader_type = linux.BatchReader if batched else PortableReader
         self._readers: dict[int, linux.BatchReader | PortableReader] = {}
@@ -79,7 +79,7 @@ class Receiver:
             reader = PortableReader(sock, self._header, self._max_bytes, _BATCH)
         self._readers[sock.fileno()] = reader
         self._poller.register(sock, _READABLE)
-        asyncio.get_running_loop().add_reader(sock.fileno(), self._on_readable, sock.fileno())
+        asyncio.get_running_loop().add_reader(sock.fileno(), self._on_readable, sock)
 
     def remove(self, sock: socket.socket) -> None:
         asyncio.get_running_loop().remove_reader(sock.fileno())
@@ -89,8 +89,9 @@ class Receiver:
     def has_unread(self) -> bool:
         return bool(self._poller.poll(0))
 
-    def _on_readable(self, fd: int) -> None:
-        if self.gather_s and not self._is_behind:
+    def _on_readable(self, sock: socket.socket) -> None:
+        fd = sock.fileno()
+        if self.gather_s and not self._is_behind and self._has_levels_next(sock):
             time.sleep(self.gather_s)  # A timer of the loop would round this up, and cost more.
         batch = self._readers[fd].read()
         is_full = len(batch) == _BATCH
@@ -99,6 +100,14 @@ class Receiver:
         if batch:
             self._deliver(batch)
         self._is_behind = is_full and self.has_unread()
+
+    def _has_levels_next(self, sock: socket.socket) -> bool:
+        """Nothing gathers behind a query, and a wait for each would hold up the frames."""
+        prefix = self._levels_prefix
+        try:
+            return not prefix or sock.recv(self._max_bytes, socket.MSG_PEEK).startswith(prefix)
+        except OSError:
+            return False
 
     def _interleave(self, first: Batch, arrivals: list[tuple[int, ...]]) -> Batch:
         """Data and its sync may come on different sockets, and neither may overtake the other.

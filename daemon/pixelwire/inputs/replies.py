@@ -1,8 +1,9 @@
-"""Answers ArtPoll, ArtAddress and the DDP status query."""
+"""Answers ArtPoll, ArtAddress and the DDP status query, and carries RDM to and from whoever answers it."""
 
 import asyncio
 import logging
 import socket
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from typing import Any, NoReturn
@@ -24,8 +25,13 @@ log = logging.getLogger(__name__)
 MAX_ANSWERS_PER_S = 20
 MAX_ANSWERS_PER_HOST_PER_S = 4
 _MAX_WAITING = 32
-_PACKETS_AT_ONCE = 32  # Then a pause, for the frames' sake and for the poller's socket buffer.
+_PACKETS_AT_ONCE = 32
 _PAUSE_S = 0.002
+
+
+async def pause_after(packets: int) -> None:
+    """Frames go on between two packets, and now and then the asker gets time to empty its socket."""
+    await asyncio.sleep(0 if packets % _PACKETS_AT_ONCE else _PAUSE_S)
 
 
 class _SendOnly(socket.socket):
@@ -38,19 +44,19 @@ class _SendOnly(socket.socket):
 class RateCap:
     """Counts within each second."""
 
-    def __init__(self) -> None:
+    def __init__(self, for_a_host: int = MAX_ANSWERS_PER_HOST_PER_S, in_all: int = MAX_ANSWERS_PER_S) -> None:
+        self._for_a_host, self._in_all = for_a_host, in_all
         self._since = -1.0
-        self._hosts: list[tuple[str, str]] = []
+        self._total = 0
+        self._counts: Counter[tuple[str, str]] = Counter()
 
     def allows(self, protocol: str, host: str, now: float) -> bool:
         if now - self._since >= 1:
-            self._since, self._hosts = now, []
-        if (
-            len(self._hosts) >= MAX_ANSWERS_PER_S
-            or self._hosts.count((protocol, host)) >= MAX_ANSWERS_PER_HOST_PER_S
-        ):
+            self._since, self._total, self._counts = now, 0, Counter()
+        if self._total >= self._in_all or self._counts[protocol, host] >= self._for_a_host:
             return False
-        self._hosts.append((protocol, host))
+        self._total += 1
+        self._counts[protocol, host] += 1
         return True
 
 
@@ -63,6 +69,7 @@ class Responder:
     ) -> None:
         self.settings = Artnet()
         self.interfaces: Sequence[Interface] = ()
+        self.on_rdm: Callable[[artnet.RdmQuery, str], None] = lambda query, host: None
         self._listeners = listeners
         self._ports = ports
         self._on_locate = on_locate
@@ -72,12 +79,32 @@ class Responder:
         self._replies = 0
 
     def ask(self, query: Query, host: str, port: int, now: float) -> None:
+        if isinstance(query, artnet.RdmQuery):
+            if self.settings.rdm != "off" and ":" not in host:
+                self.on_rdm(query, host)
+            return
         protocol = DDP if isinstance(query, ddp.StatusQuery) else ARTNET
         if isinstance(query, artnet.Command) and query.command in artnet.INDICATOR_COMMANDS:
             self._indicators = query.command
             self._on_locate(query.command == artnet.INDICATORS_LOCATE)
         if ":" not in host and not self._waiting.full() and self._cap.allows(protocol, host, now):
             self._waiting.put_nowait((query, host, port))
+
+    def send_artnet(self, packet: bytes, host: str) -> None:
+        """From the same address as our ArtPollReply: olad drops RDM that comes from another."""
+        target = (host, self.settings.port)
+        try:
+            if sock := self._listeners[ARTNET].reply_socket(*self._route(target)):
+                sock.sendto(packet, target)
+        except OSError as error:
+            log.warning("Cannot answer an RDM request from %s: %s", host, error)
+
+    def _route(self, target: tuple[str, int]) -> tuple[str, str]:
+        """The local address and the interface that face it."""
+        with socket.socket(type=socket.SOCK_DGRAM) as probe:
+            probe.connect(target)  # Sends nothing.
+            address = probe.getsockname()[0]
+        return address, next((found.name for found in self.interfaces if found.has(address)), "")
 
     async def run(self) -> None:
         while True:
@@ -91,9 +118,7 @@ class Responder:
         is_ddp = isinstance(query, ddp.StatusQuery)
         # Art-Net replies go to the Art-Net port, whichever port the poll came from.
         target = (host, port if is_ddp else self.settings.port)
-        with closing(await asyncio_dgram.connect(target)) as route:  # Sends nothing: it only finds the route.
-            address = route.sockname[0]
-        interface = next((found.name for found in self.interfaces if found.has(address)), "")
+        address, interface = self._route(target)
         sock = self._listeners[DDP if is_ddp else ARTNET].reply_socket(address, interface)
         if sock is None:
             return
@@ -105,15 +130,13 @@ class Responder:
             assert isinstance(stream, DatagramServer)
             for count, packet in enumerate(packets, 1):
                 await stream.send(packet, target)
-                if count % _PACKETS_AT_ONCE == 0:
-                    await asyncio.sleep(_PAUSE_S)
+                await pause_after(count)
 
     def _poll_replies(self, query: Query, address: str, mac: bytes) -> Iterable[bytes]:
         self._replies += 1
         settings = self.settings
-        node = artnet.Node(
-            settings.name, address, mac, self._indicators, settings.merge == "ltp", self._replies
-        )
+        is_ltp, has_rdm = settings.merge == "ltp", settings.rdm != "off"
+        node = artnet.Node(settings.name, address, mac, self._indicators, is_ltp, self._replies, has_rdm)
         ports = self._ports() or [artnet.NodePort(None, 1)]
         if isinstance(query, artnet.Command):
             ports = [port for port in ports if port.bind_index == max(query.bind_index, 1)] or ports[:1]
