@@ -23,6 +23,7 @@ def check(
     config: ConfigOption = None,
 ) -> None:
     """Validate a configuration; print patch, rates and currents."""
+    from pixelwire.cli.check_scenes import describe_scenes
     from pixelwire.config import review
     from pixelwire.config.load import find, load
     from pixelwire.outputs.drivers import DRIVERS
@@ -39,6 +40,8 @@ def check(
     print(format_table(headings, _dongles(drivers)), end="\n\n")
     if patch.supplies:
         print(format_table(("Supply", "Budget", "Dark", "Worst case", "", ""), _supplies(patch)), end="\n\n")
+    for line in describe_scenes(patch):
+        print(line)
     for warning in review.warnings(patch):
         print(f"warning: {warning}")
     for note in review.notes(patch):
