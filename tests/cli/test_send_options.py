@@ -46,6 +46,14 @@ def test_ddp_with_sync_pushes_in_a_packet_of_its_own(sent):
     assert sent(2, "--protocol", "ddp", "--ddp-offset", 9) == expected
 
 
+@pytest.mark.parametrize(
+    ("mode", "slots"), [("colour", [0, 1, 2, 3]), ("dimmer-colour", [0, 255, 1, 2, 3, 0])]
+)
+def test_a_mode_gets_one_pixel_and_its_dimmer_at_full(sent, mode, slots):
+    options = ("--protocol", "artnet", "--channel", 2, "--pixels", 9, "--mode", mode)
+    assert sent(1, *options) == [packets.artdmx(1, slots, 1)]
+
+
 def test_multicast_reaches_another_host(lan, start_daemon, dongle):
     start_daemon(config(strip(), dongle=[dongle.table]), host=lan.host("192.0.2.10"))
     options = ["--multicast", "--colour", "010203", "--seconds", "0.3"]

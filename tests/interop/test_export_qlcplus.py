@@ -49,6 +49,7 @@ def test_a_scene_lights_the_right_pixels_and_works_the_gain_and_dimmer(tmp_path,
     text = config(
         strip("roof <&>", chip="sk6812", pixels=700, universe=3),
         strip("sign", port=2, chip="sk9816", pixels=2, universe=9, **controls),
+        strip("cove", port=3, pixels=2, universe=9, channel=20, mode="dimmer-colour"),
         dongle=[dongle.table],
     )
     assert export(tmp_path, text).returncode == 0
@@ -59,13 +60,14 @@ def test_a_scene_lights_the_right_pixels_and_works_the_gain_and_dimmer(tmp_path,
         "roof <&> 681-700": {"Red 20": 40},
         # The red gain is left at the default, which QLC+ can only have from the definition.
         "sign": {"Green 2": 250, "Green gain (8)": 136, "Blue gain (9)": 68, "Dimmer (10)": 51},
+        "cove": {"Dimmer (1)": 51, "Blue 1": 100},
     }
     autostart(workspace, scene(workspace, levels))
     roof = bytearray(2100)  # In G, R, B.
     roof[1], roof[169 * 3 + 2], roof[170 * 3], roof[699 * 3 + 1] = 10, 20, 30, 40
     start_daemon(text, host=(host := lan.host("192.0.2.10")))
     with qlcplus(workspace, host):
-        dongle.wait_for(roof, [0, 0, 0, 0, 50, 0, 0xF8, 0x40], timeout=60)
+        dongle.wait_for(roof, [0, 0, 0, 0, 50, 0, 0xF8, 0x40], [0, 0, 20] * 2, timeout=60)
 
 
 @pytest.mark.parametrize(("network", "protocol"), [("192.0.2", "artnet"), ("10.0.0", "sacn")])

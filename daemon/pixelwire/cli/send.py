@@ -31,6 +31,12 @@ class Protocol(StrEnum):
     ddp = "ddp"
 
 
+class Mode(StrEnum):
+    pixels = "pixels"
+    colour = "colour"
+    dimmer_colour = "dimmer-colour"
+
+
 def send(
     colour: Annotated[str, typer.Option("--colour", "--color", help="A name, RRGGBB or RRGGBBWW.")] = "white",
     pattern: Annotated[
@@ -55,6 +61,9 @@ def send(
     ddp_offset: Annotated[int, typer.Option(min=0, max=2**31, help="Of the first pixel.")] = 0,
     pixels: Annotated[int, typer.Option(min=1, max=1_000_000)] = 170,
     rgbw: Annotated[bool, typer.Option("--rgbw", help="Four slots for each pixel.")] = False,
+    mode: Annotated[
+        Mode, typer.Option(case_sensitive=False, help="The strip's mode. Its dimmer is sent at full.")
+    ] = Mode.pixels,
     priority: Annotated[int, typer.Option(min=0, max=200, help="For sACN.")] = 100,
     sync: Annotated[
         bool, typer.Option("--sync", help="End each frame with a sync, ArtSync or lone push.")
@@ -97,6 +106,8 @@ def send(
         )
     if config and (universe, channel, channels_per_universe, ddp_offset) != (1, 1, None, 0):
         raise BadInput("--config gives the addresses. Leave out --universe, --channel and their like.")
+    if fseq and mode != Mode.pixels:
+        raise BadInput("--mode is for a colour or a pattern. A sequence is sent as it is.")
     if fps is not None and math.isnan(fps):
         raise BadInput("--fps must be a number.")
     patch = load(config) if config else None
@@ -131,9 +142,11 @@ def send(
         with closing(frames):
             run_until_stopped(play(target, frames, fps), seconds)
         return
+    pixels, dimmer = pixels if mode == Mode.pixels else 1, b"\xff" * (mode == Mode.dimmer_colour)
     if protocol != Protocol.ddp:
-        _check_universes(protocol, universe, address.after(pixels, width).universe or 0, "--universe")
-    painting = Painting(address, pixels, width, find_pattern(pattern), parse_colour(colour))
+        last = address.after(pixels, len(dimmer) + width).universe or 0
+        _check_universes(protocol, universe, last, "--universe")
+    painting = Painting(address, pixels, width, find_pattern(pattern), parse_colour(colour), dimmer)
     fps = fps or _PATTERN_FPS
     note(f"Sending {pattern} {how}")
     run_until_stopped(play(target, pattern_frames([painting], fps), fps), seconds)

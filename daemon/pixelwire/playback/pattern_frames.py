@@ -15,6 +15,7 @@ class Painting(NamedTuple):
     width: int  # 3 for RGB, 4 for RGBW.
     pattern: Pattern
     colour: Colour
+    dimmer: bytes = b""  # Its level, for a lone pixel that has one before its colours.
 
 
 def place(frame: dict[int, bytes], address: Address, data: bytes, width: int = 1) -> None:
@@ -32,6 +33,7 @@ def place(frame: dict[int, bytes], address: Address, data: bytes, width: int = 1
 def pattern_frames(paintings: Sequence[Painting], fps: float) -> Iterator[Frame]:
     for number in itertools.count():
         frame: dict[int, bytes] = {}
-        for address, pixels, width, pattern, colour in paintings:
-            place(frame, address, pattern(pixels, number / fps, colour)[:, :width].tobytes(), width)
+        for address, pixels, width, pattern, colour, dimmer in paintings:
+            levels = pattern(pixels, number / fps, colour)[:, :width].tobytes()
+            place(frame, address, dimmer + levels, len(dimmer) + width)
         yield frame
