@@ -7,6 +7,7 @@ import logging
 import math
 import time
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from pixelwire.alarm import Alarm
 from pixelwire.config.load import load
@@ -24,6 +25,9 @@ from pixelwire.render.test_pattern import TestPattern
 from pixelwire.show import Show
 from pixelwire.text import count
 from pixelwire.threads import in_thread
+
+if TYPE_CHECKING:
+    from pixelwire.playback.fpp_state import FppState
 
 log = logging.getLogger(__name__)
 
@@ -45,6 +49,7 @@ class Bridge:
         self.workers: dict[str, Worker] = {}
         self.reload_error: str | None = None  # Why the file on disk is not the one that runs.
         self.on_reload: list[Callable[[], None]] = []
+        self.fpp: FppState | None = None  # While that service is on.
         self._scene_alarm = Alarm(self._advance_scenes)
         self._worker_tasks: dict[Worker, asyncio.Task[None]] = {}
         self._reloads: asyncio.Queue[asyncio.Future[None]] = asyncio.Queue()

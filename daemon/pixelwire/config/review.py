@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from pixelwire.chips.chip import COLOURS
+from pixelwire.config.fpp_review import fpp_notes, fpp_warnings
 from pixelwire.outputs.drivers import DRIVERS
 from pixelwire.patch.address import describe_spans
 from pixelwire.patch.fields import SLOTS
@@ -47,6 +48,7 @@ def supply_volts(patch: Patch, supply: Supply) -> set[float]:
 
 
 def warnings(patch: Patch) -> Iterator[str]:
+    yield from fpp_warnings(patch)
     for supply in patch.supplies:
         volts = sorted(supply_volts(patch, supply))
         if volts and volts[-1] > volts[0] * 1.2:  # A supply may well be set a little high or low.
@@ -91,6 +93,7 @@ def notes(patch: Patch) -> Iterator[str]:
     yield from found[:_MAX_OVERLAP_NOTES]
     if len(found) > _MAX_OVERLAP_NOTES:
         yield f"and {len(found) - _MAX_OVERLAP_NOTES} more overlaps."
+    yield from fpp_notes(patch)
     if patch.sacn.on_sync_loss == "run":
         yield "when sACN sync stops, output runs on without it, whatever the sender asks for."
     for dongle in patch.dongles:

@@ -18,9 +18,9 @@ log = logging.getLogger(__name__)
 
 
 class ConfigApi:
-    def __init__(self, bridge: Bridge) -> None:
+    def __init__(self, bridge: Bridge, editing: asyncio.Lock | None = None) -> None:
         self._bridge = bridge
-        self.editing = asyncio.Lock()  # Held by whoever reads or saves the file.
+        self.editing = editing or asyncio.Lock()  # Held by whoever reads or saves the file.
 
     def routes(self) -> list[web.RouteDef]:
         return [

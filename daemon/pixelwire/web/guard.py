@@ -8,7 +8,6 @@ import logging
 import re
 import socket
 import time
-from collections import deque
 from collections.abc import Callable
 
 from aiohttp import hdrs, web
@@ -16,6 +15,7 @@ from aiohttp import hdrs, web
 from pixelwire.patch.network import Web
 from pixelwire.web.address import local_name
 from pixelwire.web.logins import Logins
+from pixelwire.web.site import Guesses
 
 log = logging.getLogger(__name__)
 
@@ -28,7 +28,13 @@ _PORT = re.compile(r":\d+$")
 
 
 class Guard:
-    def __init__(self, settings: Web, logins: Logins, clock: Callable[[], float] = time.monotonic) -> None:
+    def __init__(
+        self,
+        settings: Web,
+        logins: Logins,
+        clock: Callable[[], float] = time.monotonic,
+        guesses: Guesses | None = None,
+    ) -> None:
         self._settings = settings
         self._logins = logins
         self._clock = clock
@@ -38,7 +44,7 @@ class Guard:
         if settings.on_network:
             self._names |= {own, f"{own.partition('.')[0]}.local", local_name()}
         self._cookie = f"pixelwire-{settings.port}"  # A browser shares cookies among a host's ports.
-        self._guesses: deque[tuple[float, str | None]] = deque()
+        self._guesses = Guesses() if guesses is None else guesses
 
     def check_site(self, request: web.Request) -> None:
         """Stops other sites' pages, and their names rebound to our address."""
@@ -69,7 +75,7 @@ class Guard:
         if not password or (cookie and _same(cookie, self._logins.token(password))):
             return
         if header := request.headers.get(hdrs.AUTHORIZATION):
-            self.check_password(request.remote, _password_in(header))
+            self.check_password(request.remote, password_in(header))
             return
         # A browser answers "Basic" with a dialog of its own, which also wants a user name.
         is_browser = cookie or "text/html" in request.headers.get(hdrs.ACCEPT, "")
@@ -115,7 +121,7 @@ def _name_in(authority: str) -> str:
     return match[1] or match[2] if match else ""
 
 
-def _password_in(header: str) -> str:
+def password_in(header: str) -> str:
     scheme, _, value = header.partition(" ")
     if scheme.lower() != "basic":
         return value.strip()

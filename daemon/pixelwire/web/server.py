@@ -6,6 +6,7 @@ import importlib
 import logging
 import socket
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from aiohttp import hdrs, web
 from aiohttp.http import HttpProcessingError
@@ -14,7 +15,6 @@ from aiohttp.typedefs import Handler
 from pixelwire.bridge import Bridge
 from pixelwire.config.problems import ConfigError
 from pixelwire.errors import BadInput, Failure
-from pixelwire.patch.network import Web
 from pixelwire.web.address import page_urls
 from pixelwire.web.api import Api
 from pixelwire.web.config_api import ConfigApi
@@ -23,6 +23,11 @@ from pixelwire.web.guard import Guard
 from pixelwire.web.import_api import ImportApi
 from pixelwire.web.logins import Logins
 from pixelwire.web.preview import Preview
+from pixelwire.web.requests import import_late
+from pixelwire.web.site import Shared, Site
+
+if TYPE_CHECKING:
+    from pixelwire.web.fpp_api import FppApi
 
 log = logging.getLogger(__name__)
 
@@ -49,11 +54,14 @@ def _is_our_fault(record: logging.LogRecord) -> bool:
 log.addFilter(_is_our_fault)
 
 
-async def serve(bridge: Bridge, settings: Web, sock: socket.socket) -> None:
-    preview = Preview(bridge)
-    logins = await asyncio.to_thread(Logins, bridge.patch.path)
+async def serve(bridge: Bridge, site: Site, sock: socket.socket, shared: Shared) -> None:
+    settings, preview, config = site.web, Preview(bridge), ConfigApi(bridge, shared.editing)
+    guard = Guard(settings, await asyncio.to_thread(Logins, bridge.patch.path), guesses=shared.guesses)
+    fpp = None
+    if site.has_fpp:
+        fpp = (await import_late("web.fpp_api")).FppApi(bridge, site, config, shared.guesses)
     runner = web.AppRunner(
-        _application(bridge, Guard(settings, logins), preview),
+        _application(bridge, guard, preview, config, fpp),
         logger=log,
         access_log=None,
         auto_decompress=False,
@@ -75,8 +83,11 @@ async def serve(bridge: Bridge, settings: Web, sock: socket.socket) -> None:
     listener = None
     try:
         listener = await asyncio.get_running_loop().create_server(accept, sock=sock)
-        log.info("Web: the page is at %s", " and ".join(page_urls(settings)))
-        if settings.on_network and settings.mdns:
+        if fpp:
+            log.info("FPP: listening on TCP port %d.", site.port)
+        if site.has_page:
+            log.info("Web: the page is at %s", " and ".join(page_urls(settings)))
+        if site.has_page and settings.on_network and settings.mdns:
             mdns = await asyncio.to_thread(importlib.import_module, "pixelwire.web.mdns")
             await mdns.announce(settings)
         await asyncio.Future()
@@ -88,19 +99,24 @@ async def serve(bridge: Bridge, settings: Web, sock: socket.socket) -> None:
         await runner.cleanup()
 
 
-def _application(bridge: Bridge, guard: Guard, preview: Preview) -> web.Application:
+def _application(
+    bridge: Bridge, guard: Guard, preview: Preview, config: ConfigApi, fpp: "FppApi | None"
+) -> web.Application:
     files = {path.name: path for path in _STATIC.iterdir() if path.suffix in _TYPES}
 
     @web.middleware
     async def screen(request: web.Request, handler: Handler) -> web.StreamResponse:
+        is_fpp = fpp is not None and fpp.takes(request)
         try:
+            if fpp and is_fpp:
+                return await fpp.screen(request, handler)
             if request.path != "/healthz":
                 guard.check_site(request)
                 if (request.method, request.path) != (hdrs.METH_POST, "/login"):
                     guard.check_login(request)
             return await handler(request)
         except web.HTTPError as error:
-            return _refusal(request, error)
+            return _refusal(error, not is_fpp and request.path in ("/", "/login"))
         except ConfigError as error:
             problems = [{"where": each.where, "message": each.message} for each in error.problems]
             answer = {"error": str(error), "problems": problems, "more_problems": error.unlisted}
@@ -144,7 +160,6 @@ def _application(bridge: Bridge, guard: Guard, preview: Preview) -> web.Applicat
         body = await asyncio.to_thread(path.read_bytes)
         return web.Response(body=body, content_type=_TYPES[path.suffix], charset="utf-8")
 
-    config = ConfigApi(bridge)
     application = web.Application(middlewares=[screen], client_max_size=MAX_BODY_BYTES, logger=log)
     application.on_response_prepare.append(add_headers)
     application.add_routes(
@@ -158,15 +173,16 @@ def _application(bridge: Bridge, guard: Guard, preview: Preview) -> web.Applicat
             *config.routes(),
             *FirstRunApi(bridge, config, guard).routes(),
             *ImportApi(bridge, config).routes(),
+            *(fpp.routes if fpp else ()),
         ]
     )
     return application
 
 
-def _refusal(request: web.Request, error: web.HTTPError) -> web.Response:
+def _refusal(error: web.HTTPError, has_login: bool) -> web.Response:
     headers = {key: value for key, value in error.headers.items() if key != hdrs.CONTENT_TYPE}
     message = error.text or error.reason
-    if error.status in (401, 429) and request.path in ("/", "/login"):
+    if error.status in (401, 429) and has_login:
         # All else is behind the password, so this page carries its own style.
         headers["Content-Security-Policy"] = f"{_POLICY}; style-src 'unsafe-inline'; img-src data:"
         page = (_STATIC / "login.html").read_text("utf-8").replace("{message}", html.escape(message))

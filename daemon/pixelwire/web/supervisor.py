@@ -1,63 +1,113 @@
-"""Runs the web server beside a bridge, as [web] says. No trouble of its own stops the lights."""
+"""Runs the page and the FPP service beside a bridge, as [web] and [fpp] say.
+
+No trouble of theirs stops the lights.
+"""
 
 import asyncio
 import errno
 import importlib
 import logging
 import socket
+from collections.abc import Coroutine
+from types import ModuleType
+from typing import Any
 
 from pixelwire.bridge import Bridge
-from pixelwire.patch.network import Web
+from pixelwire.inputs.interfaces import ANY_IPV6
+from pixelwire.web.site import Shared, Site, sites
 
 log = logging.getLogger(__name__)
 
 _RETRY_S = 1.0
+_CAUSES = {
+    errno.EADDRINUSE: "another program has the port",
+    errno.EACCES: "this user may not open it, as docs/service.md explains",
+}
 
 
 async def serve_web(bridge: Bridge) -> None:
-    reloaded = asyncio.Event()
+    reloaded, shared = asyncio.Event(), Shared()
     bridge.on_reload.append(reloaded.set)
-    while True:
-        settings = bridge.patch.web
-        async with asyncio.TaskGroup() as tasks:
-            serving = tasks.create_task(_serve(bridge))
-            while bridge.patch.web == settings:
-                await reloaded.wait()
-                reloaded.clear()
-            serving.cancel()
+    serving: list[tuple[Site, asyncio.Task[None]]] = []
+    remote = None
+    async with asyncio.TaskGroup() as tasks:
+        while True:
+            patch, wanted = bridge.patch, sites(bridge.patch)
+            await _end([task for site, task in serving if site not in wanted])  # Their ports may be needed.
+            if remote and not patch.fpp.enabled:
+                await _end([remote])
+                remote = bridge.fpp = None
+            elif patch.fpp.enabled and not remote:
+                bridge.fpp = (await _import("playback.fpp_state")).FppState(bridge.show.player)
+                remote = tasks.create_task(_logging_bugs("FPP", _run_remote(bridge)))
+            serving = [(site, task) for site, task in serving if site in wanted]
+            for site in wanted:
+                if all(site != running for running, _ in serving):
+                    job = _logging_bugs("Web" if site.has_page else "FPP", _serve(bridge, site, shared))
+                    serving.append((site, tasks.create_task(job)))
+            await reloaded.wait()
+            reloaded.clear()
 
 
-async def _serve(bridge: Bridge) -> None:
-    settings = bridge.patch.web
-    if not settings.enabled:
-        return
+async def _end(tasks: list[asyncio.Task[None]]) -> None:
+    for task in tasks:
+        task.cancel()
+        await asyncio.wait([task])
+
+
+async def _import(name: str) -> ModuleType:
+    """aiohttp takes seconds on a small board, and the lights go on meanwhile."""
+    return await asyncio.to_thread(importlib.import_module, f"pixelwire.{name}")
+
+
+async def _logging_bugs(title: str, job: Coroutine[Any, Any, None]) -> None:
     try:
-        with await _bind(settings) as sock:
-            # aiohttp takes seconds to import on a small board. The lights go on, and early callers queue.
-            server = await asyncio.to_thread(importlib.import_module, "pixelwire.web.server")
-            await server.serve(bridge, settings, sock)
+        await job
     except Exception:
-        log.exception("Web: the server has failed, and the lights go on. This is a bug in pixelwire.")
+        log.exception("%s: the server has failed, and the lights go on. This is a bug in pixelwire.", title)
 
 
-async def _bind(settings: Web) -> socket.socket:
+async def _run_remote(bridge: Bridge) -> None:
+    await (await _import("fpp.remote")).Remote(bridge, bridge.fpp).run()
+
+
+async def _serve(bridge: Bridge, site: Site, shared: Shared) -> None:
+    state, place = bridge.fpp if site.has_fpp else None, f"TCP port {site.port}"
+    problems, listening = (state.problems, state.listening) if state else ({}, set())
+    try:
+        with await _bind(site, problems, place) as sock:  # Early callers queue.
+            listening.add(place)
+            await (await _import("web.server")).serve(bridge, site, sock, shared)
+    finally:
+        problems.pop(place, None)
+        listening.discard(place)
+
+
+async def _bind(site: Site, problems: dict[str, str], place: str) -> socket.socket:
     """Waits for a port that is taken, or an address that is not there yet."""
-    reported = None
     while True:
         try:
-            family, *_, address = socket.getaddrinfo(
-                settings.bind, settings.port, flags=socket.AI_NUMERICHOST
-            )[0]
-            return socket.create_server(address, family=family, dualstack_ipv6=settings.bind == "::")
+            family, *_, address = socket.getaddrinfo(site.bind, site.port, flags=socket.AI_NUMERICHOST)[0]
+            sock = socket.create_server(address, family=family, dualstack_ipv6=site.bind == ANY_IPV6)
         except (OSError, ValueError) as error:
-            is_taken = getattr(error, "errno", None) == errno.EADDRINUSE
-            cause = "another program has the port" if is_taken else str(error).partition(" (while")[0]
-            if cause != reported:
-                log.warning(
-                    "Web: cannot listen on %s port %d: %s. The lights go on, and the page waits. "
-                    "Change bind or port under [web].",
-                    settings.bind,
-                    settings.port,
-                    reported := cause,
-                )
+            if (problem := _cannot_listen(site, error)) != problems.get(place):
+                log.warning("%s", problem)
+            problems[place] = problem
+        else:
+            problems.pop(place, None)
+            return sock
         await asyncio.sleep(_RETRY_S)
+
+
+def _cannot_listen(site: Site, error: Exception) -> str:
+    cause = _CAUSES.get(getattr(error, "errno", 0)) or str(error).partition(" (while")[0]
+    if site.has_page:
+        return (
+            f"Web: cannot listen on {site.bind} port {site.port}: {cause}. "
+            "The lights go on, and the page waits. Change bind or port under [web]."
+        )
+    advice = f" `sudo ss -tlpn sport = :{site.port}` names it." * (cause == _CAUSES[errno.EADDRINUSE])
+    return (
+        f"FPP: cannot listen on TCP port {site.port}: {cause}.{advice} "
+        "The lights go on, but xLights cannot upload."
+    )

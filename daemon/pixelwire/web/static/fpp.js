@@ -1,0 +1,63 @@
+// The FPP-compatible remote: the offer to an xLights user, and what it is doing.
+
+import { confirmSave } from "./changes_dialog.js";
+import { previewEdit, saveEdit } from "./config.js";
+import { button, el } from "./dom.js";
+import { hint, labelled, row, section } from "./widgets.js";
+
+
+export function fppOffer(config) {
+  const title = el("h3", {}, "Let xLights do the set-up");
+  if (config.fpp?.enabled) {
+    const steps =
+      "On the Controllers tab, press Discover, and give the page's password if it asks. " +
+      "Put your models on the controller's ports, and press Upload Input and Upload Output.";
+    return el("div", { class: "card stack" }, title, el("p", {}, steps));
+  }
+  const trusted = el("input", {
+    name: "trusted",
+    placeholder: "192.168.1.10",
+    inputmode: "decimal",
+    autocomplete: "off",
+  });
+  function switchOn() {
+    const address = trusted.value.trim();
+    const set = { enabled: true, ...(address && { trusted: [address] }) };
+    const edit = { changes: [{ table: "fpp", set }] };
+    confirmSave("Answer as an FPP-compatible remote", async () => ({
+      preview: await previewEdit(config, edit),
+      save: () => saveEdit(config, edit),
+    }));
+  }
+  return el(
+    "div",
+    { class: "card stack" },
+    title,
+    el(
+      "p",
+      {},
+      "As an FPP-compatible remote, the bridge is found by Discover, takes its strips from Upload, " +
+        "and plays sequences in step with an FPP player. It opens port 80 to the network.",
+    ),
+    labelled("Address of the computer with xLights", trusted),
+    hint("That computer then needs no password. Leave it empty to have xLights ask for the page's."),
+    row(button("Switch on…", switchOn, { class: "primary" })),
+  );
+}
+
+/** `listed` is the status's `fpp`. */
+export function fppSection([service]) {
+  if (!service) return null;
+  const { listening, following } = service;
+  const doing = following
+    ? `Following the player at ${following.player}: ${following.sequence}, at ${clock(following.position_s)}.`
+    : "No FPP player is playing a stored sequence.";
+  return section(
+    "FPP-compatible remote",
+    null,
+    el("p", {}, doing),
+    hint(listening.length ? `Listening on ${listening.join(" and ")}.` : "Not listening."),
+  );
+}
+
+const clock = (seconds) => `${Math.floor(seconds / 60)}:${String(Math.floor(seconds % 60)).padStart(2, "0")}`;
