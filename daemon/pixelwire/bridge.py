@@ -20,6 +20,7 @@ from pixelwire.outputs.drivers import DRIVERS
 from pixelwire.outputs.worker import Worker
 from pixelwire.patch.dongle import VIRTUAL, Dongle
 from pixelwire.patch.patch import Patch
+from pixelwire.playback.library import Library
 from pixelwire.render.look import Look
 from pixelwire.render.test_pattern import TestPattern
 from pixelwire.show import Show
@@ -45,6 +46,7 @@ class Bridge:
         self.started = time.monotonic()
         self.path = patch.path  # The file that a reload reads. The page sets it when it creates one.
         self.show = Show(patch, self.started)
+        self.library = Library(lambda: self.patch.sequences)
         self.network = Network(self.show.router, self._locate)
         self.workers: dict[str, Worker] = {}
         self.reload_error: str | None = None  # Why the file on disk is not the one that runs.

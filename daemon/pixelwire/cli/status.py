@@ -9,6 +9,7 @@ from pixelwire.cli.common import ConfigOption, format_table
 from pixelwire.inputs.packets import TITLES
 from pixelwire.insight.findings.causes import Causes, describe_cause
 from pixelwire.insight.findings.finding import Finding
+from pixelwire.insight.fpp_status import describe_fpp
 from pixelwire.text import printable
 
 Rows = Iterator[Sequence[object]]
@@ -78,6 +79,7 @@ def _remarks(state: Any) -> Iterator[str]:
             yield f'note: Dongle "{each["name"]}": {each["note"]}'
     for supply in state["supplies"]:
         yield from (f"note: {sentence}" for sentence in supply.get("assumed", ()))
+    yield from (f"note: {describe_fpp(each)}" for each in state.get("fpp", ()))
 
 
 def _causes(state: Any) -> Any:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection
 from pixelwire import __version__
 from pixelwire.bridge import Bridge
 from pixelwire.errors import BadInput
-from pixelwire.insight import host, status
+from pixelwire.insight import fpp_status, host, status
 from pixelwire.insight.findings.causes import Causes
 from pixelwire.insight.findings.diagnosis import Diagnosis
 from pixelwire.insight.status import Json
@@ -40,6 +40,7 @@ class Snapshots:
                 each | {"fps": self._fps.get(each["name"], 0.0)} for each in status.dongles(bridge)
             ],
             "supplies": lambda: status.supplies(bridge.show),
+            "fpp": lambda: fpp_status.fpp(bridge, now),
             "tests": lambda: status.tests(bridge.show, now),
         }
         for name in only:

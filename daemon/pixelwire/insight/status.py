@@ -187,6 +187,7 @@ def tests(show: Show, now: float) -> list[Json]:
 def problems(bridge: "Bridge", without_sync: bool = False) -> list[str]:
     """What is wrong with the bridge as a whole."""
     found = list(bridge.network.problems)
+    found += bridge.fpp.problems.values() if bridge.fpp else ()
     if bridge.reload_error:
         found.append(f"The file was not reloaded, so an earlier version runs: {bridge.reload_error}")
     found += (

@@ -5,7 +5,6 @@ import { previewEdit, saveEdit } from "./config.js";
 import { button, el } from "./dom.js";
 import { hint, labelled, row, section } from "./widgets.js";
 
-
 export function fppOffer(config) {
   const title = el("h3", {}, "Let xLights do the set-up");
   if (config.fpp?.enabled) {

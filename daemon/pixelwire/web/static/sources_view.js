@@ -1,6 +1,7 @@
 // What arrives: each sender with its universes and who wins, and what each input has counted.
 
 import { button, el, update } from "./dom.js";
+import { fppSection } from "./fpp.js";
 import { grouped, stretches } from "./lists.js";
 import { openSlots } from "./slots_dialog.js";
 import { PROTOCOLS, sender, stateBadge, stateWords } from "./source.js";
@@ -10,7 +11,7 @@ const MAX_CARDS = 100;
 const MAX_BUTTONS = 21; // On one card. A search finds the others.
 
 export function sourcesView() {
-  const [inputs, universes, announced] = [el("div"), el("div"), el("div")];
+  const [inputs, universes, announced, fpp] = [el("div"), el("div"), el("div"), el("div")];
   const search = el("input", {
     type: "search",
     placeholder: "Universe, sender or state",
@@ -28,6 +29,7 @@ export function sourcesView() {
       hint(groups.length ? "A universe's number opens its channels." : "No universe to show."),
       groups.length > MAX_CARDS && hint(`${number(groups.length - MAX_CARDS)} more. Search to find them.`),
     );
+    update(fpp, fppSection(status.fpp));
     update(announced, status.announcements.length > 0 && announcements(status.announcements));
   }
 
@@ -38,9 +40,10 @@ export function sourcesView() {
       { class: "stack" },
       section("Senders", search, universes),
       section("Inputs", null, inputs),
+      fpp,
       announced,
     ),
-    lists: ["inputs", "sources", "universes", "announcements"],
+    lists: ["inputs", "sources", "universes", "announcements", "fpp"],
     show,
   };
 }

@@ -5,6 +5,7 @@ import { ask } from "./api.js";
 import { confirmSave } from "./changes_dialog.js";
 import { previewEdit, saveEdit } from "./config.js";
 import { button, el, fill, update } from "./dom.js";
+import { fppOffer } from "./fpp.js";
 import { choiceName } from "./keys.js";
 import { SENDERS } from "./senders.js";
 import { count, labelled, notice, say } from "./widgets.js";
@@ -43,6 +44,7 @@ export function senderStep({ config, attempt }) {
     fill(
       sheet,
       pickers,
+      choice.sender === "xLights" && fppOffer(config),
       input.unreached.length > 0 &&
         say(
           "warning",
