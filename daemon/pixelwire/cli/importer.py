@@ -98,11 +98,9 @@ def _update(
 
 
 def _describe(updated: "Update") -> Iterator[str]:
-    for each in updated.outcomes:
-        if each.changes:
-            yield f'{each.action.capitalize()} "{each.strip}", on {each.dongle} port {each.port}'
-            yield from (f"  {change}" for change in each.changes)
-            yield from [f"  Keeps {', '.join(each.keeps)}"] * bool(each.keeps)
+    from pixelwire.interop.xlights.update import describe
+
+    yield from describe(updated)
     if same := [each.strip for each in updated.outcomes if each.action == "same"]:
         yield f"No change to {named('strip', same)}."
     if others := [each.strip for each in updated.outcomes if each.action == "other"]:

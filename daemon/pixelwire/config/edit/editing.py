@@ -1,5 +1,6 @@
 """Shows, checks and saves edits of the configuration. All of it blocks, so it runs in a thread."""
 
+import hashlib
 from pathlib import Path
 from typing import Any
 
@@ -7,13 +8,13 @@ from tomlkit.exceptions import TOMLKitError
 
 from pixelwire.chips.kinds import LED_KINDS
 from pixelwire.config import review
-from pixelwire.config.edit import addresses, saving
+from pixelwire.config.edit import addresses, saving, versions
 from pixelwire.config.edit.changes import SINGLE, EditRequest
 from pixelwire.config.edit.confine import ConfinedMaps, forbidden_paths, is_serial_port
 from pixelwire.config.edit.differences import differences, plain
 from pixelwire.config.edit.rewrite import rewrite
 from pixelwire.config.edit.tables import Keys, apply_changes, table_in, tables_in
-from pixelwire.config.load import check_tables, embedded, error_in_tables, read_tables
+from pixelwire.config.load import check_tables, embedded, error_in_tables, parse, read_tables
 from pixelwire.config.problems import ConfigError
 from pixelwire.errors import BadInput, Failure
 from pixelwire.outputs.drivers import DRIVERS
@@ -103,10 +104,28 @@ def preview(before: Keys, after: Keys, running: Patch, planned: Patch) -> dict[s
     }
 
 
-def save_text(path: Path, revision: str, text: str) -> str:
-    """Replaces the whole file, within the limits of an edit. Returns the new revision."""
+def save_text(path: Path, revision: str, text: str, amends: bool = False) -> str:
+    """Replaces the whole file, within the limits of an edit. Returns the new revision.
+
+    If it `amends` the last save, one undo takes both back.
+    """
     check(path, _tables(saving.read_unchanged(path, revision), path), read_tables(text, path))
-    return saving.save(path, revision, text)
+    last = versions.beside(path.resolve())[-1:] if amends else []
+    return saving.save(path, revision, text, last[0].previous if last else None)
+
+
+def check_editable(patch: Patch) -> None:
+    """Raises what any edit would."""
+    path = file_of(patch)
+    saving.check_writable(path)
+    parse(saving.read(path)[0], path)
+
+
+def fingerprint(patch: Patch) -> str:
+    """The same for patches whose strips are written alike."""
+    return hashlib.sha256(
+        "".join(strip.table.model_dump_json() for strip in patch.strips).encode()
+    ).hexdigest()
 
 
 def file_of(patch: Patch) -> Path:

@@ -6,6 +6,7 @@ import hashlib
 import os
 import stat
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
@@ -39,7 +40,7 @@ def save(path: Path, revision: str, text: str, previous: int | None = None) -> s
     The new text is kept as a version too, so that an edit by hand cannot lose it.
     `previous` is the version that an undo of it leads to, if that is not the one before.
     """
-    try:
+    with _explained(path):
         target = path.resolve()  # A link to the file stays a link.
         old, like = target.read_bytes(), target.stat()
         new = (text.replace("\n", "\r\n") if b"\r" in old else text).encode()
@@ -69,12 +70,33 @@ def save(path: Path, revision: str, text: str, previous: int | None = None) -> s
             cleanup.callback(os.close, folder)
             with contextlib.suppress(OSError):  # Not every file system can.
                 os.fsync(folder)
+    return _revision(text)
+
+
+def check_writable(path: Path) -> None:
+    """Raises what a save would, as far as that shows without writing."""
+    with _explained(path):
+        target = path.resolve()
+        _open_to_write(target).close()
+        if not os.access(target.parent, os.W_OK):
+            raise OSError(errno.EACCES, os.strerror(errno.EACCES))
+
+
+def write_whole(path: Path, data: bytes, like: Path) -> None:
+    """For a file that belongs with the configuration, and takes its owner and mode."""
+    with _explained(path), contextlib.ExitStack() as cleanup:
+        _write_beside(path, data, like.stat(), cleanup).replace(path)
+
+
+@contextlib.contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         advice = "The daemon needs room and permission to write in its folder."
         if error.errno == errno.EBUSY:
             advice = "In a container, mount its folder and not the file alone."
         raise Failure(f"{path}: cannot save it: {error.strerror}. {advice}") from None
-    return _revision(text)
 
 
 def _open_to_write(target: Path) -> BinaryIO:

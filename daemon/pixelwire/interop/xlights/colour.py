@@ -11,8 +11,9 @@ from collections.abc import Mapping
 from pixelwire.chips.chip import COLOURS, Chip
 from pixelwire.chips.table import CHIPS, lookup_name
 from pixelwire.errors import BadInput
+from pixelwire.interop.xlights.networks import Controller
 from pixelwire.interop.xlights.notes import Notes
-from pixelwire.interop.xlights.protocols import is_any_chip, named_chip
+from pixelwire.interop.xlights.protocols import SK6813, is_any_chip, named_chip, protocol_of
 from pixelwire.interop.xlights.wiring import String
 from pixelwire.text import suggest
 
@@ -31,7 +32,11 @@ def find_chip(name: str) -> Chip:
 
 
 def choose_chips(
-    ports: Mapping[int, list[String]], asked: Chip | None, present: Mapping[int, Chip], notes: Notes
+    ports: Mapping[int, list[String]],
+    asked: Chip | None,
+    present: Mapping[int, Chip],
+    controller: Controller,
+    notes: Notes,
 ) -> dict[int, Chip]:
     """The chip that xLights names; or else the one asked for; or else the one that is on the port."""
     widths = {
@@ -40,7 +45,7 @@ def choose_chips(
     }
     chips = {}
     for port, (first, *_) in ports.items():
-        named, width = named_chip(first.protocol), widths[port]
+        named, width = _named(first, present.get(port), controller, notes), widths[port]
         chip = named or asked or present.get(port) or CHIPS[_PLAIN_CHIPS[width]]
         if width == 4:
             chip = CHIPS.get(lookup_name(f"{chip.name}-rgbw"), chip)
@@ -50,13 +55,30 @@ def choose_chips(
         )
         if len(chip.order) < width or meant_for_others:
             misfit, chip = chip, CHIPS[_PLAIN_CHIPS[width]]
-            notes.add(
+            notes.warn(
                 f"{misfit.name} does not have {width} colours, so {chip.name} stands in for", first.name
             )
         elif not named and not is_any_chip(first.protocol):
-            notes.add(f"There is no chip {first.protocol} here, so {chip.name} stands in for", first.name)
+            notes.warn(f"There is no chip {first.protocol} here, so {chip.name} stands in for", first.name)
         chips[port] = chip
     return chips
+
+
+def _named(string: String, present: Chip | None, controller: Controller, notes: Notes) -> Chip | None:
+    """xLights has one name for all revisions of a chip, so the one on the port stays."""
+    named = named_chip(string.protocol)
+    protocol = protocol_of(named) if named else lookup_name(string.protocol)
+    if present and protocol and protocol == protocol_of(present):
+        return present
+    if protocol != SK6813 or named or not controller.plays_as_fpp:
+        return named
+    if string.colour_order is None:
+        notes.warn(
+            "xLights does not say which SK6813HV this is, so it is sk6813hv-a2. "
+            "If red and green are swapped, choose sk6813hv-rev01 for",
+            string.name,
+        )
+    return find_chip("sk6813hv-rev01" if string.colour_order == "GRB" else "sk6813hv-a2")
 
 
 def wire_order(string: String, chip: Chip, notes: Notes) -> str | None:

@@ -4,12 +4,20 @@ from dataclasses import replace
 from itertools import pairwise
 
 from pixelwire.interop.stretches import Stretches
-from pixelwire.interop.xlights.networks import Controller
+from pixelwire.interop.xlights.networks import Controller, in_fives
 from pixelwire.interop.xlights.notes import Notes
 from pixelwire.interop.xlights.wiring import GAP, String
 
 # Controllers that take each model from its own start channel. The others play a port's channels in one run.
-_SKIP_GAPS = ("falcon", "fpp", "kulplights", "experience lights", "scott hanson", "wally's lights")
+_SKIP_GAPS = (
+    "falcon",
+    "fpp",
+    "pixelwire",
+    "kulplights",
+    "experience lights",
+    "scott hanson",
+    "wally's lights",
+)
 # Controllers on which a model that sets nothing new goes on with the settings of the one before.
 _SHARE_SETTINGS = ("falcon", "wled")
 # PixLite, AlphaPix and ESPixelStick have one set of settings for a port, and get its first model's.
@@ -20,9 +28,18 @@ _COLOURING = ("colour_order", "brightness", "gamma", "group")
 def as_played(strings: list[String], taken: Stretches, controller: Controller, notes: Notes) -> list[String]:
     """`taken` has the channels of all ports."""
     strings = _with_gaps(strings, taken, controller, notes)
+    if controller.plays_as_fpp:
+        return [_as_uploaded(string, notes) for string in strings]
     if controller.vendor in _FIRST_MODEL:
         return _as_first_model(strings, notes)
     return _share_settings(strings, notes) if controller.vendor in _SHARE_SETTINGS else strings
+
+
+def _as_uploaded(string: String, notes: Notes) -> String:
+    if string.brightness is None or string.brightness == in_fives(string.brightness):
+        return string
+    notes.add("As in an upload, brightness is rounded to 5 % for", string.name)
+    return replace(string, brightness=in_fives(string.brightness))
 
 
 def _with_gaps(strings: list[String], taken: Stretches, controller: Controller, notes: Notes) -> list[String]:

@@ -57,6 +57,11 @@ class Controller:
     def has_universes(self) -> bool:
         return self.kind in (SACN, ARTNET)
 
+    @property
+    def plays_as_fpp(self) -> bool:
+        """These makes can upload to us, and an import of them gives the same light."""
+        return self.vendor in ("pixelwire", "fpp")
+
     def past_limit(self, limit: str) -> BadInput:
         return BadInput(f'controller "{self.name}" needs over {limit}, the limit.')
 
@@ -127,7 +132,14 @@ def _controller(element: Element) -> Controller:
         controller.has_full_control = True
         controller.brightness = integer(element, "DefaultBrightnessUnderFullControl", default=100)
         controller.gamma = decimal(element, "DefaultGammaUnderFullControl") or 1.0
+        if controller.plays_as_fpp:
+            controller.brightness = in_fives(controller.brightness) or 100
     return controller
+
+
+def in_fives(percent: int) -> int:
+    """xLights rounds a brightness so before it uploads it to FPP."""
+    return (percent + 2) // 5 * 5
 
 
 def _legacy_controller(network: Element) -> Controller:

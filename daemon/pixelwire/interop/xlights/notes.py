@@ -22,12 +22,19 @@ class Notes:
 
     def __init__(self) -> None:
         self._names: defaultdict[str, dict[str, None]] = defaultdict(dict)
+        self._urgent: set[str] = set()
 
     def add(self, remark: str, *names: str) -> None:
         self._names[remark].update(dict.fromkeys(f'"{name}"' for name in names))
 
+    def warn(self, remark: str, *names: str) -> None:
+        """For what leaves a model dark or wrong until the user acts."""
+        self.add(remark, *names)
+        self._urgent.add(remark)
+
     def leave_out(self, name: str, reason: str, detail: str = "") -> None:
-        self._names[f"Left out, because {reason}"][f'"{name}" ({detail})' if detail else f'"{name}"'] = None
+        self._urgent.add(remark := f"Left out, because {reason}")
+        self._names[remark][f'"{name}" ({detail})' if detail else f'"{name}"'] = None
 
     def groups(self) -> list[Note]:
         return [
@@ -35,9 +42,10 @@ class Notes:
             for remark, names in islice(self._names.items(), _MAX_NOTES)
         ]
 
-    def lines(self, most_names: int = _MAX_NAMES) -> list[str]:
+    def lines(self, most_names: int = _MAX_NAMES, only_urgent: bool = False) -> list[str]:
         lines = [
             f"{remark}: {', '.join(first_few(names, most_names))}." if names else f"{remark}."
             for remark, names in self._names.items()
+            if remark in self._urgent or not only_urgent
         ]
         return first_few(lines, _MAX_NOTES)

@@ -13,10 +13,9 @@ from pixelwire.interop.xlights.models import Model
 from pixelwire.interop.xlights.networks import Controller, Networks
 from pixelwire.interop.xlights.notes import Notes
 from pixelwire.interop.xlights.protocols import is_foreign, is_panel, is_serial
-from pixelwire.interop.xlights.wiring import Port, String
+from pixelwire.interop.xlights.wiring import NAME_LENGTH, Port, String
 from pixelwire.patch.fields import MAX_TABLES
 
-_NAME_LENGTH = 80  # Leaves room for the numbers of a string and a namesake.
 _RECEIVER_PORTS = 4
 _MOST_RECEIVERS = 26  # On one port. They go by letters.
 
@@ -135,7 +134,7 @@ def _settings(model: Model, connection: Element) -> String:
         return value and max(value, 0)
 
     return String(
-        name=model.name[:_NAME_LENGTH].strip(),
+        name=model.name[:NAME_LENGTH].strip(),
         channels=model.channels,
         node=model.node,
         protocol=text(connection, "Protocol") or "ws2811",

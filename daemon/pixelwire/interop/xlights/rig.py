@@ -12,7 +12,7 @@ from pixelwire.config.load import embedded, parse, read_tables
 from pixelwire.interop.xlights.wiring import GAP
 from pixelwire.outputs.drivers import DRIVERS
 from pixelwire.outputs.protocol import PORTS
-from pixelwire.patch.patch import Run, StripPlan
+from pixelwire.patch.patch import Patch, Run, StripPlan
 
 Keys = dict[str, Any]
 
@@ -48,6 +48,11 @@ def _example() -> Keys:
 def prop_names(plan: StripPlan) -> list[str]:
     """One for each run. A strip without segments is a prop itself."""
     return [run.name or "" for run in plan.runs] if plan.table.segment else [plan.name]
+
+
+def port_row(patch: Patch) -> list[tuple[str, int]]:
+    """Each port's dongle, and its number there."""
+    return [(x.name, port + 1) for x in patch.dongles for port in range(DRIVERS[x.protocol].ports)]
 
 
 class Rig:

@@ -75,9 +75,26 @@ def port_segments(strings: list[String], chip: Chip, controller: Controller, not
         controller.check_segments(len(segments) + len(jumps))
         if segment.order != ONE_CHANNEL:
             _fill_last_chip(segments, len(chip.order))
-        segments += replace(segment, null_start=segment.null_start + dark // len(segment.order)).cut(jumps)
+        pieces = replace(segment, null_start=segment.null_start + dark // len(segment.order)).cut(jumps)
+        segments += (
+            (x for piece in pieces for x in _zigzag_as_fpp(piece)) if controller.plays_as_fpp else pieces
+        )
         dark = 0
     return segments
+
+
+def unflipped_start(pixels: int, zigzag: int, group: int) -> int | None:
+    """Our zigzag flips a short last run, and FPP's does not. If that shows, the node to cut at."""
+    runs, rest = divmod(pixels, zigzag or 1)
+    node = (pixels - rest) // group  # It may begin in the run before, which is not flipped either.
+    return node if runs % 2 and rest and node < (pixels - 1) // group else None
+
+
+def _zigzag_as_fpp(segment: Segment) -> list[Segment]:
+    if (node := unflipped_start(segment.pixels, segment.zigzag, segment.group)) is None:
+        return [segment]
+    start = segment.channels.start + node * len(segment.input_order)
+    return [replace(x, zigzag=0) if x.channels.start == start else x for x in segment.cut([start])]
 
 
 def _segment(string: String, chip: Chip, controller: Controller, notes: Notes) -> Segment:
@@ -88,7 +105,8 @@ def _segment(string: String, chip: Chip, controller: Controller, notes: Notes) -
     colours = len(chip.order)
     is_pixels = bool(string.node.order) and string.node.width <= colours
     order = wire_order(string, chip, notes) if is_pixels else ONE_CHANNEL
-    settings = ("brightness", "gamma", *LAYOUT_KEYS) if is_pixels else ("brightness", "gamma")
+    has_layout = is_pixels or (controller.plays_as_fpp and string.node.width == 1)
+    settings = ("brightness", "gamma", *LAYOUT_KEYS) if has_layout else ("brightness", "gamma")
     open_keys = {key for key in settings if getattr(string, key) is None and not controller.has_full_control}
     segment = Segment(
         name=string.name,
@@ -97,14 +115,14 @@ def _segment(string: String, chip: Chip, controller: Controller, notes: Notes) -
         input_order=string.node.order if is_pixels else ONE_CHANNEL,
         brightness=min(max(brightness, 0.0), 1.0),
         gamma=min(max(gamma, 0.1), 10.0),
-        null_start=(string.null_start or 0) * (1 if is_pixels else colours),
-        null_end=(string.null_end or 0) * (1 if is_pixels else colours),
-        open_keys=frozenset(open_keys if order else open_keys | {"order"}),
+        null_start=(string.null_start or 0) * (1 if has_layout else colours),
+        null_end=(string.null_end or 0) * (1 if has_layout else colours),
+        open_keys=frozenset(open_keys if order or string.resets_order else open_keys | {"order"}),
     )
     laid_out = replace(
         segment, group=max(string.group or 1, 1), reverse=bool(string.reverse), zigzag=string.zigzag or 0
     )
-    if is_pixels:
+    if has_layout:
         return laid_out
     if laid_out != segment or string.colour_order not in (None, "RGB"):
         notes.add(

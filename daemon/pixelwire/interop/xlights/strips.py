@@ -92,7 +92,7 @@ def _strips(wiring: Wiring, rig: Rig, asked: Chip | None, notes: Notes) -> Itera
         number: origin.plan.chip for number, origin in origins.items() if origin and not origin.is_example
     }
     strings = {number: port.strings for number, port in ports.items()}
-    for number, chip in choose_chips(strings, asked, present, notes).items():
+    for number, chip in choose_chips(strings, asked, present, controller, notes).items():
         title = ports[number].title
         parts = fit_to_ports(port_segments(strings[number], chip, controller, notes), chip, controller)
         for index, segments in enumerate(parts):
@@ -102,7 +102,7 @@ def _strips(wiring: Wiring, rig: Rig, asked: Chip | None, notes: Notes) -> Itera
             spare = numbers.as_before([segment.name for segment in segments]) or numbers.next_free()
             origin = rig.strips.get(spare) or origins[number]
             yield Strip(spare, f"{title}, part {index + 1}", chip, segments, origin)
-            notes.add(
+            notes.warn(
                 f"Port {number} is too long for a dongle's port. Its part {index + 1} needs a data line "
                 f"from port {spare}, and starts in",
                 segments[0].name,

@@ -7,6 +7,7 @@ from pixelwire.interop.xlights.networks import Controller
 from pixelwire.interop.xlights.shapes import NodeType
 
 GAP = "gap"  # The name of pixels that stand for unused channels.
+NAME_LENGTH = 80  # Of a model's name. It leaves room for the numbers of a string and a namesake.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,6 +19,7 @@ class String:
     node: NodeType
     protocol: str
     colour_order: str | None = None
+    resets_order: bool = False  # Without an order it takes the chip's, and not the one that it had.
     brightness: int | None = None
     gamma: float | None = None
     group: int | None = None
