@@ -9,6 +9,7 @@ import json
 import os
 import sys
 from collections import defaultdict
+from collections.abc import Callable
 from pathlib import Path
 
 from pixelwire.config.edit import saving
@@ -66,7 +67,8 @@ def _summary(strip: StripPlan) -> dict[str, object]:
     }
 
 
-def main() -> None:
+def serve(work: Callable[..., dict[str, object]]) -> None:
+    """`work` gets the fields, and then the arguments."""
     with contextlib.suppress(OSError):  # A sandbox may forbid it.
         os.nice(_NICENESS)
     fields: defaultdict[str, bytearray] = defaultdict(bytearray)
@@ -74,11 +76,11 @@ def main() -> None:
         field, size = header.decode().split()
         fields[field] += sys.stdin.buffer.read(int(size))
     try:
-        result = convert(fields, *sys.argv[1:])
+        result = work(fields, *sys.argv[1:])
     except (BadInput, Failure) as error:
         result = {"error": str(error), "is_bad_input": isinstance(error, BadInput)}
     json.dump(result, sys.stdout)
 
 
 if __name__ == "__main__":
-    main()
+    serve(convert)

@@ -8,7 +8,7 @@ import asyncio
 import contextlib
 import json
 import sys
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Iterable
 from pathlib import Path
 from typing import Any, cast
 
@@ -49,14 +49,19 @@ class _FewLines:
 
 
 async def convert(request: web.Request, path: Path | None, revision: str) -> Json:
+    return await in_process("pixelwire.web.convert", (str(path or ""), revision), _chunks(request))
+
+
+async def in_process(module: str, arguments: Iterable[str], chunks: AsyncIterator[tuple[str, bytes]]) -> Json:
+    """Each chunk has the name of its field. The module runs `convert.serve`."""
     child = await asyncio.create_subprocess_exec(
-        *(sys.executable, "-P", "-m", "pixelwire.web.convert", path or "", revision),
+        *(sys.executable, "-P", "-m", module, *arguments),
         stdin=asyncio.subprocess.PIPE,
         stdout=asyncio.subprocess.PIPE,
     )
     assert child.stdin
     try:
-        async for field, chunk in _chunks(request):
+        async for field, chunk in chunks:
             child.stdin.write(f"{field} {len(chunk)}\n".encode() + chunk)
             await child.stdin.drain()
         child.stdin.close()
