@@ -14,7 +14,7 @@ from pathlib import Path
 
 from pixelwire.config.edit import saving
 from pixelwire.config.load import FILE_NAME
-from pixelwire.config.review import describe_input
+from pixelwire.config.review import describe_inputs
 from pixelwire.errors import BadInput, Failure
 from pixelwire.interop import xlights
 from pixelwire.interop.xlights.notes import Notes
@@ -63,7 +63,7 @@ def _summary(strip: StripPlan) -> dict[str, object]:
         "port": strip.table.port,
         "chip": strip.chip.name,
         "pixels": strip.pixels,
-        "input": describe_input(strip.runs[0]) + "; …" * (len(strip.runs) > 1),
+        "input": describe_inputs(strip, 1),
     }
 
 

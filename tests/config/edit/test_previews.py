@@ -55,6 +55,8 @@ def test_a_rename_is_a_change_and_no_password_is_shown():
         ({"pixels": 170, "channels_per_universe": 512}, False, [(1, 511), (2, 509)]),
         ({"pixels": 100, "chip": "sk6812-rgbw"}, False, [(1, 401), (2, 289)]),  # And 128 RGBW ones.
         ({"pixels": 100, "group": 2, "null_start": 3}, False, [(1, 151), (1, 301)]),
+        ({"pixels": 100, "mode": "colour"}, False, [(1, 4), (1, 7)]),
+        ({"pixels": 100, "mode": "dimmer-colour", "channel": 505}, False, [(1, 509), (2, 1)]),
         ({"pixels": 171}, True, [(3, 1), (5, 1)]),
         ({"pixels": 128, "chip": "sk6812-rgbw"}, True, [(2, 1), (3, 1)]),
     ],

@@ -17,17 +17,14 @@ _RGB_WIDTH = 3
 def in_use(patch: Patch) -> dict[str, dict[str, Any]]:
     """Where each strip starts, whether it shares channels, and which strip follows on from it."""
     overlapping = {name for overlap in review.overlaps(patch) for name in overlap.strips}
-    in_matrix = _in_a_matrix(patch)
-    starting_at = {
-        _place(strip.runs[0].address): strip.name for strip in patch.strips if strip.name not in in_matrix
-    }
+    starting_at = {_place(x.start): x.name for x in patch.strips if x.name not in patch.matrix_of}
     return {
         strip.name: {
-            **_keys(strip.runs[0].address),
+            **_keys(strip.start),
             "pixels": strip.pixels,
             "overlaps": strip.name in overlapping,
             "followed": {
-                way: starting_at.get(_place(_start_after(strip.runs, strip, new_universe)))
+                way: starting_at.get(_place(_start_after(strip.inputs, strip, new_universe)))
                 for way, new_universe in (("directly", False), ("in_new_universe", True))
             },
         }
@@ -37,23 +34,22 @@ def in_use(patch: Patch) -> dict[str, dict[str, Any]]:
 
 def next_free(patch: Patch) -> dict[str, int | None]:
     """The address keys for a strip after all the others."""
-    end = _end(run for strip in patch.strips for run in strip.runs)
+    end = _end(run for strip in patch.strips for run in strip.inputs)
     return _keys(_first_slot(end, _RGB_WIDTH) if patch.strips else Address(universe=1))
 
 
 def follow_on(patch: Patch, asked: FollowOn) -> Iterator[Change]:
     """The changes that move each strip to the end of the one before. Its segments then run on too."""
     plans = {strip.name: strip for strip in patch.strips}
-    in_matrix = _in_a_matrix(patch)
     for name in asked.strips:
-        if name in in_matrix or name not in plans:
+        if name in patch.matrix_of or name not in plans:
             raise BadInput(f'there is no strip "{name}" with an address of its own, so it cannot follow on.')
     if len(set(asked.strips)) < len(asked.strips):
         raise BadInput("list each strip that follows on once.")
     runs: Sequence[Run] = ()
     for plan in (plans[name] for name in asked.strips):
         if not runs:
-            runs = plan.runs
+            runs = plan.inputs
             continue
         start = _start_after(runs, plan, asked.new_universe)
         runs = list(_moved(plan, start))
@@ -61,16 +57,11 @@ def follow_on(patch: Patch, asked: FollowOn) -> Iterator[Change]:
         yield Change(table="strip", name=plan.name, set={**_keys(start), "segment": segments})
 
 
-def _in_a_matrix(patch: Patch) -> set[str]:
-    """These strips have no address of their own."""
-    return {name for matrix in patch.matrices for name in matrix.strips}
-
-
 def _start_after(runs: Iterable[Run], plan: StripPlan, new_universe: bool) -> Address:
     start = replace(_end(runs), sizes=tuple(plan.table.channels_per_universe or ()))
     if new_universe and start.universe is not None:
         start = replace(start, universe=start.universe + 1, channel=1)
-    return _first_slot(start, plan.runs[0].input_width)
+    return _first_slot(start, plan.inputs[0].input_width)
 
 
 def _place(address: Address) -> tuple[int | None, ...]:
@@ -95,7 +86,7 @@ def _first_slot(address: Address, width: int) -> Address:
 
 def _moved(plan: StripPlan, address: Address) -> Iterator[Run]:
     parts: Sequence[Addressed] = plan.table.segment or (plan.table,)
-    for run, part in zip(plan.runs, parts, strict=True):
+    for run, part in zip(plan.inputs, parts, strict=False):  # A mode has one input for all segments.
         address = replace(address, sizes=tuple(part.channels_per_universe or address.sizes))
         yield replace(run, address=address)
         address = address.after(run.input_pixels, run.input_width)

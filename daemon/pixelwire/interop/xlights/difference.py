@@ -7,6 +7,7 @@ from dataclasses import fields
 from pixelwire.chips.chip import COLOURS, colours_in
 from pixelwire.config.review import describe_input
 from pixelwire.interop.xlights.rig import prop_names
+from pixelwire.patch.modes import in_mode
 from pixelwire.patch.patch import Run, StripPlan
 from pixelwire.patch.strips import Segment
 from pixelwire.text import count, named
@@ -36,6 +37,7 @@ def describe_change(old: StripPlan, new: StripPlan) -> Iterator[str]:
         yield f"Chip: {old.chip.name} → {new.chip.name}"
     if old.table.mode != new.table.mode:
         yield f"Mode: {old.table.mode} → {new.table.mode}"
+        old = in_mode(old, new.table.mode)
     if lost := [key for key in own_keys(old) if key not in own_keys(new)]:
         yield f"Loses {', '.join(lost)}, which {new.chip.name} does not take"
     if old.pixels != new.pixels:

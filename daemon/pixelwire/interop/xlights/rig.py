@@ -12,7 +12,7 @@ from pixelwire.config.load import embedded, parse, read_tables
 from pixelwire.interop.xlights.wiring import GAP
 from pixelwire.outputs.drivers import DRIVERS
 from pixelwire.outputs.protocol import PORTS
-from pixelwire.patch.patch import Patch, Run, StripPlan
+from pixelwire.patch.patch import Patch, StripPlan
 
 Keys = dict[str, Any]
 
@@ -28,11 +28,6 @@ class RigStrip(NamedTuple):
     def is_example(self) -> bool:
         """The strip of a starter file, untouched, is nobody's choice."""
         return self.table | {"dongle": ""} == _example() | {"dongle": ""}
-
-    @property
-    def runs(self) -> tuple[Run, ...]:
-        """With a channel for each pixel, whatever its mode."""
-        return self.plan.pixel_runs or self.plan.runs
 
     @property
     def props(self) -> set[str]:
@@ -80,10 +75,12 @@ class Rig:
         if self.patch is None:
             return
         numbers = {place: number for number, place in enumerate(self._ports, 1)}
-        matrices = {name: matrix.name for matrix in self.patch.matrices for name in matrix.strips}
         for position, plan in enumerate(self.patch.strips):
             number = numbers[plan.table.dongle, plan.table.port]
-            yield RigStrip(number, position, self.tables["strip"][position], plan, matrices.get(plan.name))
+            matrix = self.patch.matrix_of.get(plan.name)
+            yield RigStrip(
+                number, position, self.tables["strip"][position], plan, matrix.name if matrix else None
+            )
 
     def place(self, number: int) -> tuple[str, int]:
         """A port's dongle, and its number there. Dongles are added until the row is that long."""

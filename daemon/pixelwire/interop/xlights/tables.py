@@ -41,7 +41,7 @@ def strip_table(
     dongle, port = rig.place(strip.number)
     origin = strip.origin
     table = (origin.table if origin else {}) | {"name": strip.name, "dongle": dongle, "port": port}
-    _drop(table, "mode")  # xLights sends each pixel.
+    _put(table, {"mode": _Setting("pixels", "pixels")})  # xLights sends each pixel.
     formers = _formers(strip, rig, props)
     if origin is None or origin.plan.chip.name != strip.chip.name:
         _change_chip(table, formers, strip.chip)
@@ -98,7 +98,7 @@ def _formers(strip: Strip, rig: Rig, props: Container[str]) -> list[_Former]:
         if origin is None or position is None:
             former = _layout(holder, prop_names(holder.plan).index(segment.name)) if holder else _Former({})
         elif own := origin.table.get("segment"):
-            former = _Former(own[position] | {"name": segment.name}, origin.runs[position], position)
+            former = _Former(own[position] | {"name": segment.name}, origin.plan.laid_out[position], position)
         else:
             former = _layout(origin, 0)
         formers.append(former)
@@ -110,7 +110,7 @@ def _formers(strip: Strip, rig: Rig, props: Container[str]) -> list[_Former]:
 def _layout(strip: RigStrip, position: int) -> _Former:
     """What a prop takes along to another table. Its colours are the port's."""
     keys = (strip.table.get("segment") or [strip.table])[position]
-    return _Former({key: keys[key] for key in _LAYOUT if key in keys}, strip.runs[position])
+    return _Former({key: keys[key] for key in _LAYOUT if key in keys}, strip.plan.laid_out[position])
 
 
 def _change_chip(table: Keys, formers: list[_Former], chip: Chip) -> None:

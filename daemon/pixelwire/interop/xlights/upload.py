@@ -110,7 +110,7 @@ class Upload:
 
     def _follows_inputs(self, strip: RigStrip, controller: Controller) -> bool:
         """Whether it is xLights', and may need another address."""
-        plan, addresses = strip.plan, [run.address for run in strip.runs]
+        plan, addresses = strip.plan, [run.address for run in strip.plan.runs]
         if strip.matrix or plan.mode_input or not all(prop_names(plan)):
             return False
         if self.memory.props and not strip.props <= self.memory.props.keys():
@@ -196,7 +196,7 @@ def _universes(inputs: list[Universes]) -> Iterator[Output]:
 
 def _imported_universes(rig: Rig) -> Iterator[Output]:
     found = {}
-    for run in (run for strip in rig.strips.values() for run in strip.runs):
+    for run in (run for strip in rig.strips.values() for run in strip.plan.laid_out):
         at, channel = run.address, run.address.show_channel
         if not (channel and at.sizes):
             continue
