@@ -11,6 +11,7 @@ from pixelwire.patch.fields import MAX_UNIVERSES
 from pixelwire.patch.patch import Patch
 
 NAME = "pixelwire"  # Of the vendor, the model and the variant. Discover matches it with our answers.
+FILE_NAME = "pixelwire-rig.xcontroller"  # As the page names it. With two files, xLights would read both.
 _SUPPORTS = (
     "Upload",
     "InputOnlyUpload",
