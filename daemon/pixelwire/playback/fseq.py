@@ -12,9 +12,9 @@ from typing import BinaryIO, NamedTuple, Protocol
 import zstandard
 
 from pixelwire.errors import BadInput
+from pixelwire.playback import recorded
 
 MAX_CHANNELS = 2**24  # In a frame. Sparse ranges can address no more.
-MAX_HEADER_BYTES = 2**16 - 1
 RAW, ZSTD, ZLIB = range(3)
 
 # Magic, data offset, minor and major version, offset of the variable headers, channels, frames, ms a frame.
@@ -22,6 +22,8 @@ COMMON = struct.Struct("<4sHBBHIIBx")
 VERSION_2 = struct.Struct("<BBBxQ")  # Compression and block count, block count, range count, id.
 BLOCK = struct.Struct("<II")  # Its first frame, and its compressed length.
 RANGE = struct.Struct("<3s3s")
+VARIABLE = struct.Struct("<H2s")  # Its length with these bytes, and its code.
+_MAX_HEADER_BYTES = 2**16
 _CHUNK_BYTES = 2**16
 
 
@@ -46,7 +48,7 @@ class Sequence:
             if not path.is_file():
                 raise BadSequence(path, "there is no such file.")
             with path.open("rb") as file:
-                self._read_header(file.read(MAX_HEADER_BYTES), file.seek(0, io.SEEK_END))
+                self._read_header(file.read(_MAX_HEADER_BYTES), file.seek(0, io.SEEK_END))
         except OSError as error:
             raise BadSequence(path, f"cannot read it: {error.strerror}.") from None
         except struct.error:
@@ -60,7 +62,7 @@ class Sequence:
             raise BadSequence(
                 self._path, "this is not an FSEQ sequence. Give the .fseq file that xLights renders."
             )
-        _, data_at, minor, major, _, stored, frames, step_ms = COMMON.unpack_from(header)
+        _, data_at, minor, major, variables_at, stored, frames, step_ms = COMMON.unpack_from(header)
         if major not in (1, 2):
             raise BadSequence(
                 self._path, f"FSEQ version {major} is unknown. Save it as version 2 in xLights."
@@ -77,10 +79,12 @@ class Sequence:
         self.stored: int = stored  # Bytes a frame. Any beyond those of the ranges are padding.
         self.ranges = [range(stored)]  # The channels that it holds, in the order stored.
         self.sparse = False
-        self._header = header[:data_at]
+        self.header = header[:data_at]
         self._blocks: list[_Block] = []
+        self.recorded: dict[recorded.InputKey, int] = {}  # The places that a recording states for itself.
         if major == 2:
-            self._read_tables(self._header)
+            self._read_tables(self.header)
+            self._read_variables(self.header, variables_at)
         if self.compression == RAW:
             self._blocks = [_Block(0, data_at, stored * frames)]
         self._blocks = self._blocks or [_Block(0, data_at, file_bytes - data_at)]
@@ -106,6 +110,21 @@ class Sequence:
         if sum(map(len, sparse)) > self.stored:
             raise self._damaged("its sparse ranges hold more channels than its frames")
         self.ranges, self.sparse = sparse or self.ranges, bool(sparse)
+
+    def _read_variables(self, header: bytes, at: int) -> None:
+        while at + VARIABLE.size < len(header):
+            length, code = VARIABLE.unpack_from(header, at)
+            if length < VARIABLE.size:
+                return  # Padding.
+            if code == recorded.CODE:
+                try:
+                    self.recorded = recorded.unpack(header[at + VARIABLE.size : at + length])
+                    if max(self.recorded.values(), default=0) >= MAX_CHANNELS:
+                        raise ValueError
+                except ValueError:
+                    fault = "this recording is damaged, or was made by a newer pixelwire."
+                    raise BadSequence(self._path, fault) from None
+            at += length
 
     @property
     def channels(self) -> int:
@@ -153,7 +172,7 @@ class Sequence:
         done, held = blocks[0].first_frame, b""
         try:
             with self._path.open("rb") as file:
-                if file.read(len(self._header)) != self._header:
+                if file.read(len(self.header)) != self.header:
                     raise BadSequence(self._path, "it was replaced while it played. Play it again.")
                 for block in blocks:
                     reader = self._unpacked(_Part(file, block.at, block.length))

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 MAX_SEQUENCES = 500
 MAX_SEQUENCE_BYTES = 2**31
+MAX_RECORDING_S = 4 * 3600
 KEEP_FREE_BYTES = 64 * 2**20  # The configuration and the system's logs often share the disk.
 MAX_UPLOADS = 8
 STALE_S = 300.0  # An upload that gets no data for this long is given up.

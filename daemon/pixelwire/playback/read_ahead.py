@@ -107,7 +107,7 @@ class ReadAhead:
     def _open(self, earlier: Sequence | None = None) -> Sequence:
         """Each time round a loop, so that a new upload takes over."""
         sequence = Sequence(self._path)
-        if earlier and earlier._header == sequence._header:
+        if earlier and earlier.header == sequence.header:
             return earlier
         self._depth = max(int(min(AHEAD_S * sequence.fps, _AHEAD_BYTES / sequence.stored)), _LEAST_FRAMES)
         self._on_open(sequence)
