@@ -98,6 +98,25 @@ def csv(
     note(f"Wrote {path}.")
 
 
+@app.command()
+def xcontroller(
+    out: Annotated[
+        Path | None, typer.Option(metavar="PATH", help="A folder or a file. Default: standard output.")
+    ] = None,
+    config: ConfigOption = None,
+) -> None:
+    """xLights' description of this rig, for the folder "controllers" of its installation."""
+    from pixelwire.interop.xlights.xcontroller import FILE_NAME, xcontroller
+
+    patch = _load(config)
+    if out is None or str(out) == "-":
+        sys.stdout.buffer.write(xcontroller(patch))
+        return
+    path = out if out.suffix.lower() == ".xcontroller" else out / FILE_NAME
+    _write(path, xcontroller(patch), patch)
+    note(f'Wrote {path}. xLights reads it from the folder "controllers" of its installation, when it starts.')
+
+
 def _load(config: Path | None) -> "Patch":
     from pixelwire.config.load import find, load
 

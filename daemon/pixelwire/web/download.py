@@ -17,6 +17,7 @@ def make(order: dict[str, Any]) -> bytes:
     from pixelwire.interop import bundles
     from pixelwire.interop.patch_sheet import patch_sheet
     from pixelwire.interop.qlcplus import LOOPBACK, bridge_address
+    from pixelwire.interop.xlights.xcontroller import xcontroller
 
     name, path = order["name"], Path(order["path"]) if order["path"] else None
     if name.endswith(".txt"):
@@ -27,6 +28,8 @@ def make(order: dict[str, Any]) -> bytes:
     _, patch = report.read_saved(path)
     if name == "qlcplus.zip":
         return bundles.qlcplus(patch, order["host"] or bridge_address(patch, order["reached_at"] or LOOPBACK))
+    if name == "rig.xcontroller":
+        return xcontroller(patch)
     return {"gdtf.zip": bundles.gdtf, "mvr.zip": bundles.mvr, "patch.csv": patch_sheet}[name](patch)
 
 

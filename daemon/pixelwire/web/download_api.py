@@ -19,6 +19,7 @@ _TYPES = {
     "qlcplus.zip": "application/zip",
     "gdtf.zip": "application/zip",
     "mvr.zip": "application/zip",
+    "rig.xcontroller": "application/xml",
     "log.txt": "text/plain; charset=utf-8",
     "report.txt": "text/plain; charset=utf-8",
 }
