@@ -17,12 +17,15 @@ from pixelwire.logs import ALWAYS
 from pixelwire.network import Network
 from pixelwire.outputs import ports
 from pixelwire.outputs.drivers import DRIVERS
+from pixelwire.outputs.frame_rates import FrameRates
 from pixelwire.outputs.worker import Worker
 from pixelwire.patch.dongle import VIRTUAL, Dongle
 from pixelwire.patch.patch import Patch
 from pixelwire.playback.library import Library
+from pixelwire.rdm.changes import Changes
+from pixelwire.rdm.rig import IDENTIFY_COLOUR, identify_pattern
+from pixelwire.rdm.service import RdmService
 from pixelwire.render.look import Look
-from pixelwire.render.test_pattern import TestPattern
 from pixelwire.show import Show
 from pixelwire.text import count
 from pixelwire.threads import in_thread
@@ -32,8 +35,6 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-LOCATE_S = 60.0
-LOCATE_COLOUR = (48, 48, 48, 0)  # Dim, since a rig may have no budget and no supply for full white.
 # How long a dongle may hold up the exit. The rest of 2 s is for closing, and for Python itself.
 _EXIT_S = 1.3
 _CLOSE_S = 0.2
@@ -50,8 +51,12 @@ class Bridge:
         self.network = Network(self.show.router, self._locate)
         self.workers: dict[str, Worker] = {}
         self.reload_error: str | None = None  # Why the file on disk is not the one that runs.
-        self.on_reload: list[Callable[[], None]] = []
         self.fpp: FppState | None = None  # While that service is on.
+        self.editing = asyncio.Lock()  # Held by whoever reads or saves the file.
+        self.rates = FrameRates(lambda: {name: worker.frames for name, worker in self.workers.items()})
+        changes = Changes(self.show, self.editing, self.reload)
+        self.rdm = RdmService(self.show, self.network.responder, self.rates, changes)
+        self.on_reload: list[Callable[[], None]] = [self.rdm.on_reload]
         self._scene_alarm = Alarm(self._advance_scenes)
         self._worker_tasks: dict[Worker, asyncio.Task[None]] = {}
         self._reloads: asyncio.Queue[asyncio.Future[None]] = asyncio.Queue()
@@ -69,7 +74,8 @@ class Bridge:
                 raise Failure("\n".join(problem for listener in taken for problem in listener.problems))
             try:
                 async with asyncio.TaskGroup() as tasks:
-                    running = [tasks.create_task(job) for job in (self.network.run(), self._serve_reloads())]
+                    jobs = (self.network.run(), self.rdm.run(), self._serve_reloads())
+                    running = [tasks.create_task(job) for job in jobs]
                     self._start_workers()
                     self.show.player.on_due = self._set_scene_alarm
                     self._advance_scenes()
@@ -203,11 +209,8 @@ class Bridge:
         for strip in self.patch.strips:
             running = self.show.look_of(strip.name).tests.get(strip.name)
             if on and not running:
-                test = TestPattern(
-                    pattern="identify", colour=LOCATE_COLOUR, started=now, until=now + LOCATE_S
-                )
-                self.show.start_test(strip.name, test)
-            elif not on and running and running.test.colour == LOCATE_COLOUR:
+                self.show.start_test(strip.name, identify_pattern(now))
+            elif not on and running and running.test.colour == IDENTIFY_COLOUR:
                 self.show.end_test(strip.name, now)
 
     def _log_patch(self) -> None:

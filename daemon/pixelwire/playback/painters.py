@@ -159,7 +159,7 @@ def _pattern_index(cut: Cut) -> tuple[int, Index]:
 
 def _lay_out(patch: Patch, cuts: Mapping[str, Cut], sequence: Sequence) -> dict[str, _Layout]:
     """Of the strips that the sequence holds anything for."""
-    places, find = Places(patch), _Ranges(sequence).find
+    places, find = Places(patch, sequence.recorded), _Ranges(sequence).find
     layouts = {}
     for name, (strip, runs) in cuts.items():
         body = np.full(strip.body.stop - strip.body.start, DARK, np.intp)

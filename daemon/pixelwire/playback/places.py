@@ -1,5 +1,6 @@
 """Where each gathered byte lies among the show channels, which a sequence is made of. They count from 0."""
 
+import zlib
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from types import MappingProxyType
@@ -10,18 +11,10 @@ import numpy as np
 from pixelwire.mapping.gather import StripGather
 from pixelwire.mapping.layout import Index, input_bytes
 from pixelwire.patch.address import Address
-from pixelwire.patch.patch import DARK, Patch
+from pixelwire.patch.patch import DARK, Accept, Patch
 from pixelwire.playback.fseq import MAX_CHANNELS
+from pixelwire.playback.recorded import InputKey
 from pixelwire.playback.sequence_frames import universe_routes
-
-
-class InputKey(NamedTuple):
-    """What a recording knows an input by, so that it outlasts a strip's name."""
-
-    universe: int | None
-    channel: int
-    ddp_offset: int | None
-    width: int
 
 
 class Input(NamedTuple):
@@ -32,15 +25,20 @@ class Input(NamedTuple):
     address: Address
     width: int
     follows_universes: bool = True  # Whether the order of the universes can give it a place.
+    accept: Accept = Accept()
 
     @property
     def key(self) -> InputKey:
-        return InputKey(self.address.universe, self.address.channel, self.address.ddp_offset, self.width)
+        at = self.address
+        words = [*map(str, at.sizes), *sorted(self.accept.protocols), *sorted(self.accept.senders)]
+        variant = zlib.crc32(",".join(words).encode()) | 1
+        return InputKey(at.universe, at.channel, at.ddp_offset, self.width, variant)
 
 
 def run_inputs(strip: StripGather) -> Iterator[Input]:
     for run, piece in zip(strip.plan.runs, strip.pieces, strict=True):
-        yield Input(piece.part, input_bytes(run, strip.depth_bytes).ravel(), run.address, run.input_width)
+        offsets = input_bytes(run, strip.depth_bytes).ravel()
+        yield Input(piece.part, offsets, run.address, run.input_width, accept=strip.plan.accept)
 
 
 def control_inputs(strip: StripGather) -> Iterator[Input]:
@@ -60,8 +58,9 @@ class Places:
 
     def channels(self, source: Input) -> Index:
         """For each of its bytes; or DARK."""
-        offsets = source.offsets
-        if (first := self._recorded.get(source.key, source.address.show_offset)) is not None:
+        offsets, key = source.offsets, source.key
+        first = self._recorded.get(key, self._recorded.get(key.general, source.address.show_offset))
+        if first is not None:
             return np.where(offsets == DARK, DARK, offsets + first)
         channels, lit = np.full(len(offsets), DARK, np.intp), offsets != DARK
         if source.follows_universes and lit.any():
