@@ -20,7 +20,6 @@ log = logging.getLogger(__name__)
 MAX_BODY_BYTES = 4 * 2**20
 _UPLOAD_S = 120.0
 _BETWEEN_HALVES_S = 15.0  # Two halves that are this close are one upload, and one undo.
-_INPUTS, _OUTPUTS = "inputs", "outputs"
 
 
 class _FirstHalf(NamedTuple):
@@ -41,8 +40,8 @@ class ControllerApi:
     def routes(self) -> list[web.RouteDef]:
         return [
             web.get("/config.php", self._begin),
-            web.post("/api/channel/output/universeInputs", lambda request: self._take(request, _INPUTS)),
-            web.post("/api/channel/output/co-pixelStrings", lambda request: self._take(request, _OUTPUTS)),
+            web.post("/api/channel/output/universeInputs", self._take_inputs),
+            web.post("/api/channel/output/co-pixelStrings", self._take_outputs),
             web.get("/api/channel/output/co-pixelStrings", self._strings),
             web.route(hdrs.METH_ANY, "/api/channel/output/{name}", self._other_outputs),
             web.route(hdrs.METH_ANY, "/api/configfile/co-other.json", _other_file),
@@ -80,6 +79,12 @@ class ControllerApi:
             return json.dumps(told.pixel_strings(patch, lambda run: ranges.run_channels(places, run).start))
 
         return web.json_response(text=await asyncio.to_thread(describe))
+
+    async def _take_inputs(self, request: web.Request) -> web.Response:
+        return await self._take(request, "inputs")
+
+    async def _take_outputs(self, request: web.Request) -> web.Response:
+        return await self._take(request, "outputs")
 
     async def _take(self, request: web.Request, half: str) -> web.Response:
         async with self._uploading:

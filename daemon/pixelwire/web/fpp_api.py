@@ -15,6 +15,7 @@ from pixelwire.inputs.fpp import file_name
 from pixelwire.insight import fpp_status
 from pixelwire.text import printable
 from pixelwire.web.config_api import ConfigApi
+from pixelwire.web.controller_api import ControllerApi
 from pixelwire.web.fpp_guard import FppGuard, ipv4_of
 from pixelwire.web.site import Guesses, Site
 
@@ -35,6 +36,7 @@ class FppApi:
             web.get("/api/system/status", self._status),
             web.get("/api/sequence/{name:[^/]+}/meta", self._meta),
             web.patch("/api/file/sequences", self._upload),
+            *ControllerApi(bridge, config).routes(),
             web.route(hdrs.METH_ANY, _UNKNOWN, _not_found),
         ]
         self._handlers = {route.handler for route in self.routes}
