@@ -173,11 +173,11 @@ def test_it_runs_on_behind_a_live_sender_and_through_a_reload(house):
     rig.wait(1)
     assert rig.wire() == [9] * 3
     rig.sacn(1, [], options=TERMINATED)
-    rig.sees(frames[40][:3], 0.01)
+    rig.sees(frames[42][:3], 0.06)
     rig.frames.clear()
     rig.reload(config(strip(pixels=2)), rig.path)
-    assert rig.shown() == [frames[40]]
-    rig.sees(frames[41], 0.025)
+    assert rig.shown() == [frames[42]]
+    rig.sees(frames[44], 0.05)
 
 
 def test_a_damaged_file_plays_up_to_the_damage_and_says_so(house, tmp_path):

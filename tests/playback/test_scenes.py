@@ -224,6 +224,14 @@ def test_a_picked_scene_needs_no_dimmer_of_the_strips_mode():
     assert rig.wire() == BLUE
 
 
+def test_the_oldest_of_too_many_scenes_ends():
+    strips = [strip(f"s{n}", dongle=f"d{n}") for n in range(17)]
+    rig = Rig(config(*strips))
+    for each in strips:
+        play(rig, colour="blue", strips=each["name"])
+    assert [rig.wire(1, each["dongle"]) for each in strips] == [DARK] + [BLUE] * 16
+
+
 def test_a_scene_for_a_prop_lights_only_its_segments():
     segments = [{"pixels": 1, "name": "star"}, {"pixels": 1}]
     rig = start(strip(pixels=None, segment=segments), strip("t", port=2, universe=2), idle="warm")
@@ -335,6 +343,28 @@ def test_a_reload_shows_no_frame_without_the_scene_and_takes_on_its_changes():
     assert {tuple(frame) for frame in rig.shown()} == {tuple(BLUE)}
     rig.reload(text(scenes=[SCENES[0], {"name": "blue", "colour": "000080"}], idle="warm"))
     assert rig.wire() == [0, 0, 128]
+
+
+def test_a_pick_outlasts_a_reload_though_the_console_sends_no_change():
+    rig = start(select=SELECT)
+    pick(rig, 2)
+    rig.reload(text(strip(pixels=2), select=SELECT))
+    assert state(rig) == ("select", BLUE * 2)
+
+
+def test_a_strip_that_a_reload_moves_away_from_its_sender_goes_idle():
+    rig = start(strip(fade_s=0), idle="blue")
+    rig.sacn(1, DESK)
+    rig.reload(text(strip(fade_s=0, universe=2), idle="blue"))
+    assert state(rig) == ("idle", BLUE)
+
+
+def test_a_lost_desks_gain_fades_to_the_strips_own():
+    rig = start(strip(chip="sk9816", gain=15, gain_input={"universe": 1, "channel": 4}), idle="blue")
+    rig.sacn(1, [*BLUE, 0, 0, 0])
+    leave(rig)
+    rig.wait(1.05)
+    assert rig.wire() == [*BLUE, 0x88, 0x80]
 
 
 def test_a_reload_does_not_restart_a_fade():

@@ -165,6 +165,20 @@ def test_a_large_show_that_takes_turns_among_its_dongles_is_held():
     assert last_torn(rig) == 10
 
 
+@pytest.mark.parametrize("first", [12, 14, 16])
+def test_a_few_odd_frames_do_not_make_a_large_show_held(first):
+    play(rig := large_rig(), Sender(LARGE, 20 / 256).timeline(first - 1))
+    play(rig, Sender(INTERLEAVED, 20 / 256).timeline(4, first=first))
+    play(rig, Sender(LARGE, 20 / 256).timeline(4, first=first + 4))
+    assert not any(source.pace.observer.habit for source in rig.router.dmx.sources())
+
+
+def test_a_large_show_that_begins_to_take_turns_is_learned():
+    play(rig := large_rig(), Sender(LARGE, 20 / 256).timeline(10))
+    play(rig, Sender(INTERLEAVED, 20 / 256).timeline(30, first=11))
+    assert all(source.pace.observer.habit for source in rig.router.dmx.sources())
+
+
 def test_a_large_show_that_slows_down_is_learned():
     play(rig := large_rig(), Sender(LARGE, 20 / 256).timeline(10))
     play(rig, Sender(LARGE, 8, 100).timeline(6, first=11))

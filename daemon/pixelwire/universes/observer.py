@@ -28,6 +28,7 @@ class Observer:
         self._rounds_began = deque([-math.inf] * _ROUNDS, _ROUNDS)
         self._first_part: int | None = None
         self._calm_bursts = 0
+        self._did_burst = False  # Whether the last sample was of a large show, with a burst for each dongle.
         self._burst_began = self._full_burst_at = -math.inf
         self._recorded_at = self._resent_at = self._rest_until = self._ignore_until = -math.inf
 
@@ -95,10 +96,12 @@ class Observer:
         if self.habit is None and sample.has_full_burst:
             self._full_burst_at = now
         is_large = self._rest_until - now > sample.duration_s
-        if is_large and sample.bursts_for_each(self._dongles):
+        did_burst, self._did_burst = self._did_burst, is_large and sample.bursts_for_each(self._dongles)
+        if self._did_burst:
             self._habits.append(None)
             self._ignore_until = self._rest_until
-        else:
+        # A busy host spoils a sample now and then, and holding a large show would make it busier still.
+        elif self.habit or not (is_large and did_burst):
             self._habits.append(sample.habit(first_part, now - self._full_burst_at < _BURST_MEMORY_S))
         known = [habit for habit in self._habits if habit]
         self.habit = known[-1]._replace(wait_s=max(habit.wait_s for habit in known)) if known else None
