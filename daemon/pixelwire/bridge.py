@@ -22,6 +22,7 @@ from pixelwire.outputs.worker import Worker
 from pixelwire.patch.dongle import VIRTUAL, Dongle
 from pixelwire.patch.patch import Patch
 from pixelwire.playback.library import Library
+from pixelwire.playback.recorder import Recorder
 from pixelwire.rdm.changes import Changes
 from pixelwire.rdm.rig import IDENTIFY_COLOUR, identify_pattern
 from pixelwire.rdm.service import RdmService
@@ -48,6 +49,9 @@ class Bridge:
         self.path = patch.path  # The file that a reload reads. The page sets it when it creates one.
         self.show = Show(patch, self.started)
         self.library = Library(lambda: self.patch.sequences)
+        self.recorder = Recorder(
+            self.library, lambda: (self.patch, list(self.show.looks.values()), self.show.router.store)
+        )
         self.network = Network(self.show.router, self._locate)
         self.workers: dict[str, Worker] = {}
         self.reload_error: str | None = None  # Why the file on disk is not the one that runs.
@@ -91,7 +95,8 @@ class Bridge:
                 for worker in self._worker_tasks:  # Now, since darkening wakes them before `_stop` runs.
                     worker.end_by = deadline
                 last = self.show.prepare_exit(time.monotonic())
-                await asyncio.gather(*(self._stop(w, deadline, w.look in last) for w in self._worker_tasks))
+                stops = [self._stop(w, deadline, w.look in last) for w in self._worker_tasks]
+                await asyncio.gather(*stops, self.recorder.stop(_EXIT_S))
                 self.show.player.close()
 
     async def reload(self) -> None:
@@ -138,6 +143,7 @@ class Bridge:
         await asyncio.gather(*(self._stop(x, time.monotonic() + _patience_s(x), False) for x in to_reopen))
         await self._gap_between_frames()
         self.show.apply(patch, time.monotonic(), respelt)
+        self.recorder.follow()
         self._listen()
         await self._hand_over()
         # The old show is full of cycles, and frames leave too little garbage to set off a full collection.

@@ -19,6 +19,8 @@ from pixelwire.cli import (
     importer,
     init,
     monitor,
+    play,
+    record,
     run,
     send,
     simulate,
@@ -41,6 +43,8 @@ app.command()(firmware.firmware)
 app.command()(status.status)
 app.command()(explain.explain)
 app.command()(test.test)
+app.command()(play.play)
+app.command()(record.record)
 app.command()(monitor.monitor)
 app.command()(send.send)
 app.command()(simulate.simulate)

@@ -16,6 +16,7 @@ from pixelwire.insight.snapshot import Snapshots
 from pixelwire.patch.fields import Name, Table
 from pixelwire.web.download_api import DownloadApi
 from pixelwire.web.requests import import_late, read_body
+from pixelwire.web.sequences_api import SequencesApi
 
 log = logging.getLogger(__name__)
 
@@ -43,6 +44,7 @@ class Api:
             web.delete("/api/test", self._stop_test),
             web.put("/api/blackout", self._blackout),
             web.post("/api/switched-off", self._switched_off),
+            *SequencesApi(self._bridge).routes(),
             *DownloadApi(self._bridge, self._snapshots).routes(),
         ]
 
