@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
+_HEADER_BYTES = 2**16
+
 
 class RecordRequest(Table):
     name: SequenceName
@@ -90,7 +92,7 @@ class Recorder:
         from pixelwire.playback.recording_layout import RecordingLayout
 
         layout = RecordingLayout(patch, [look.gather for look in looks])
-        self._library.make_room(path, 1)
+        self._library.make_room(path, _HEADER_BYTES)
         if request.replace:
             path.unlink(missing_ok=True)
         try:
