@@ -2,15 +2,13 @@
 
 import json
 import socket
-import struct
-import subprocess
 
 import pytest
 
 from pixelwire.inputs.replies import RateCap
 from support import packets
+from support.capture import dissect
 from support.configs import config, strip
-from support.system import need
 
 BRIDGE, DESK, BRIDGE_2, DESK_2 = "192.0.2.10", "192.0.2.1", "198.51.100.10", "198.51.100.1"
 SHOW = [strip(pixels=3 * 170, universe=15), strip("t", port=2, universe=0x123)]
@@ -61,6 +59,17 @@ def test_each_universe_gets_a_reply_in_the_form_that_controllers_read(start_daem
         assert (socket.inet_ntoa(reply[10:14]), reply[14:16]) == (BRIDGE, b"\x36\x19")
         assert reply[26:44] == b"pixelwire".ljust(18, b"\0")
         assert reply[172:178] == b"\0\1\x80\0\0\0"  # One port, which outputs.
+
+
+def test_only_olad_gets_the_sub_net_in_swout(lan, start_daemon, bridge, desk):
+    start_daemon(config(strip(universe=0x123)), host=bridge)
+    with listen(lan.host("192.0.2.2")) as ola:
+        for sock, oem_and_esta in ((ola, "0431 0000 707a"), (desk, "0431 0000 f07f")):
+            own_reply = b"Art-Net\0\0\x21".ljust(20, b"\0") + bytes.fromhex(oem_and_esta)
+            for packet in (own_reply.ljust(239, b"\0"), own_reply.ljust(239, b"\0"), packets.artpoll()):
+                sock.sendto(packet, (BRIDGE, 6454))
+        assert [reply[190] for reply in replies(ola, 2)] == [0x23, 0x23]
+    assert [reply[190] for reply in replies(desk, 1)] == [0x03]
 
 
 def test_the_universe_offset_and_protocol_limits_shape_the_list(start_daemon, bridge, desk):
@@ -129,18 +138,10 @@ def test_xlights_ddp_discovery_gets_the_status_and_no_config(lan, start_daemon, 
 
 
 def test_tshark_dissects_our_reply_without_complaint(start_daemon, bridge, desk, tmp_path):
-    tshark = need("tshark", "tshark")
     start_daemon(config(strip(universe=0x123)), host=bridge)
     desk.sendto(packets.artpoll(), (BRIDGE, 6454))
     (reply,) = replies(desk, 1)
-    addresses = socket.inet_aton(BRIDGE) + socket.inet_aton(DESK)
-    packet = struct.pack(
-        ">BxH4xBB2x8s3H2x", 0x45, 28 + len(reply), 64, 17, addresses, 6454, 6454, 8 + len(reply)
-    )
-    raw_ip = struct.pack("<IHH8xII", 0xA1B2C3D4, 2, 4, 65535, 101)
-    size = len(packet + reply)
-    (tmp_path / "reply.pcap").write_bytes(raw_ip + struct.pack("<8xII", size, size) + packet + reply)
-    text = subprocess.check_output([tshark, "-n", "-r", tmp_path / "reply.pcap", "-V"], text=True)
+    text = dissect(tmp_path, [reply], BRIDGE, DESK)
     for expected in ("ArtPollReply", f"IP Address: {BRIDGE}", "Short Name: pixelwire", "Number of Ports: 1"):
         assert expected in text
     assert "Universe of output port 1: 291" in text

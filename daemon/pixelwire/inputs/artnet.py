@@ -48,6 +48,8 @@ _MAX_TABLES_ASKED, _UIDS_IN_A_BLOCK = 32, 200
 
 _OEM_UNKNOWN = 0x00FF  # No code is registered for this product.
 _ESTA_PROTOTYPE = 0x7FF0
+_MAKER = struct.Struct(">20xH2x2s")  # Of an ArtPollReply: OEM and ESTA codes.
+_OLAD = (0x0431, b"pz")
 _INDICATORS = {INDICATORS_NORMAL: 0xC0, INDICATORS_MUTE: 0x80, INDICATORS_LOCATE: 0x40}
 _ADDRESS_SET_LOCALLY, _RDM_CAPABLE = 0x10, 0x02
 _OUTPUT_PORT, _OUTPUTTING, _MERGING, _LTP = 0x80, 0x80, 0x08, 0x02
@@ -71,6 +73,10 @@ class Command(NamedTuple):
 
     bind_index: int
     command: int
+
+
+class OladReply(NamedTuple):
+    """The ArtPollReply of OLA's daemon, which it broadcasts after each poll, its own included."""
 
 
 class TableRequest(NamedTuple):
@@ -104,11 +110,13 @@ class Node(NamedTuple):
     has_rdm: bool
 
 
-def parse(packet: bytes) -> Levels | Sync | Poll | Command | RdmQuery | Ignored:
+def parse(packet: bytes) -> Levels | Sync | Poll | Command | OladReply | RdmQuery | Ignored:
     if not packet.startswith(_ID):
         raise Malformed("too short" if _ID.startswith(packet) else "not Art-Net")
     try:
         (opcode,) = _OPCODE.unpack_from(packet)
+        if opcode == _OP_POLL_REPLY and len(packet) >= _MAKER.size and _MAKER.unpack_from(packet) == _OLAD:
+            return OladReply()
         if opcode not in (_OP_DMX, _OP_SYNC, _OP_POLL, _OP_ADDRESS, *_RDM_OPCODES):
             return Ignored("other start code" if opcode == _OP_NZS else "other packet type")
         if _VERSION_FIELD.unpack_from(packet)[0] < _VERSION:
@@ -196,7 +204,7 @@ def rdm_reply(port_address: int, message: bytes) -> bytes:
     return _header(_OP_RDM) + _RDM_REPLY.pack(_VERSION, _RDM_VERSION, *divmod(port_address, 256)) + message
 
 
-def poll_reply(node: Node, port: NodePort) -> bytes:
+def poll_reply(node: Node, port: NodePort, to_olad: bool) -> bytes:
     address, port_address = socket.inet_aton(node.address), port.port_address or 0
     has_port = port.port_address is not None
     major, minor = map(int, __version__.split(".")[:2])
@@ -217,8 +225,8 @@ def poll_reply(node: Node, port: NodePort) -> bytes:
         has_port,
         _OUTPUT_PORT * has_port,
         _OUTPUTTING * port.outputting | _MERGING * port.merging | _LTP * node.ltp,
-        # The standard reads the low nibble. olad compares the whole byte, and sends nothing if it differs.
-        port_address & 255,
+        # The standard has only a nibble here. olad compares the whole byte, and sends nothing if it differs.
+        port_address & (255 if to_olad else 15),
         node.mac,
         address,
         port.bind_index,

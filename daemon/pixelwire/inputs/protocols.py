@@ -7,7 +7,7 @@ from pixelwire.inputs import artnet, ddp, sacn
 from pixelwire.inputs.batch import Header
 from pixelwire.inputs.packets import ARTNET, DDP, SACN, Ignored, Levels, Sync
 
-Query = artnet.Poll | artnet.Command | artnet.RdmQuery | ddp.StatusQuery
+Query = artnet.Poll | artnet.Command | artnet.OladReply | artnet.RdmQuery | ddp.StatusQuery
 
 
 class Protocol(NamedTuple):

@@ -25,6 +25,7 @@ log = logging.getLogger(__name__)
 MAX_ANSWERS_PER_S = 20
 MAX_ANSWERS_PER_HOST_PER_S = 4
 _MAX_WAITING = 32
+_MAX_OLADS, _OLAD_LIFE_S = 64, 60.0  # It shows itself every 10 s.
 _PACKETS_AT_ONCE = 32
 _PAUSE_S = 0.002
 
@@ -77,12 +78,20 @@ class Responder:
         self._waiting: asyncio.Queue[tuple[Query, str, int]] = asyncio.Queue(_MAX_WAITING)
         self._indicators = artnet.INDICATORS_NORMAL
         self._replies = 0
+        self._olads: dict[str, float] = {}  # The hosts that run it, and when each last showed that.
 
     def ask(self, query: Query, host: str, port: int, now: float) -> None:
         if isinstance(query, artnet.RdmQuery):
             if self.settings.rdm != "off" and ":" not in host:
                 self.on_rdm(query, host)
             return
+        self._olads = {olad: seen for olad, seen in self._olads.items() if now - seen < _OLAD_LIFE_S}
+        if isinstance(query, artnet.OladReply):
+            is_known = host in self._olads
+            if is_known or len(self._olads) < _MAX_OLADS:
+                self._olads[host] = now
+            if is_known:  # A new one gets its poll answered again, since it could not read the first answer.
+                return
         protocol = DDP if isinstance(query, ddp.StatusQuery) else ARTNET
         if isinstance(query, artnet.Command) and query.command in artnet.INDICATOR_COMMANDS:
             self._indicators = query.command
@@ -125,14 +134,14 @@ class Responder:
         if (bound := sock.getsockname()[0]) != "0.0.0.0":
             address = bound
         mac = linux.mac_address(interface)
-        packets = [ddp.status_reply(mac)] if is_ddp else self._poll_replies(query, address, mac)
+        packets = [ddp.status_reply(mac)] if is_ddp else self._poll_replies(query, host, address, mac)
         with closing(await asyncio_dgram.from_socket(_SendOnly(fileno=socket.dup(sock.fileno())))) as stream:
             assert isinstance(stream, DatagramServer)
             for count, packet in enumerate(packets, 1):
                 await stream.send(packet, target)
                 await pause_after(count)
 
-    def _poll_replies(self, query: Query, address: str, mac: bytes) -> Iterable[bytes]:
+    def _poll_replies(self, query: Query, host: str, address: str, mac: bytes) -> Iterable[bytes]:
         self._replies += 1
         settings = self.settings
         is_ltp, has_rdm = settings.merge == "ltp", settings.rdm != "off"
@@ -144,4 +153,4 @@ class Responder:
             ports = [
                 port for port in ports if port.port_address is not None and port.port_address in query.targets
             ]
-        return (artnet.poll_reply(node, port) for port in ports)
+        return (artnet.poll_reply(node, port, host in self._olads) for port in ports)
