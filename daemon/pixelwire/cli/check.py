@@ -28,6 +28,7 @@ def check(
     from pixelwire.config.load import find, load
     from pixelwire.outputs.drivers import DRIVERS
     from pixelwire.patch import assumed
+    from pixelwire.rdm.describe import rdm_notes
 
     path = file or config or find()
     if path is None:
@@ -44,7 +45,7 @@ def check(
         print(line)
     for warning in review.warnings(patch):
         print(f"warning: {warning}")
-    for note in review.notes(patch):
+    for note in (*review.notes(patch), *rdm_notes(patch)):
         print(f"note: {note}")
     for sentence in assumed.assumptions(strip for strip in patch.strips if strip.table.supply):
         print(f"note: {sentence} {assumed.ADVICE}")

@@ -1,7 +1,7 @@
 """A strip as a console sees it: one fixture, in the universe where it begins."""
 
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -15,7 +15,7 @@ from pixelwire.patch.fields import SLOTS
 from pixelwire.patch.modes import MODES, in_mode
 from pixelwire.patch.patch import Patch, Run, StripPlan
 from pixelwire.patch.strips import Mode
-from pixelwire.rdm.uids import Uids
+from pixelwire.rdm.uids import uids
 
 
 class Settings(NamedTuple):
@@ -57,6 +57,9 @@ class Device:
     @property
     def start(self) -> Span:
         return self.stretches[0][1]
+
+    def port_address(self, patch: Patch) -> int:
+        return self.start.universe - patch.artnet.universe_offset
 
     @property
     def footprint(self) -> int:
@@ -131,16 +134,12 @@ class Device:
         return replace(self, plan=in_mode(replace(pixels, table=table, runs=tuple(runs)), table.mode))
 
 
-def devices(patch: Patch) -> Iterator[Device]:
-    """The strips that begin in a universe which Art-Net reaches."""
+def devices(patch: Patch, names: Container[str] | None = None) -> Iterator[Device]:
+    """The strips that begin in a universe which Art-Net reaches: all of them, or those with these names."""
     if not patch.artnet.enabled or patch.artnet.rdm == "off":
         return
-    uids = Uids(patch)
-    for plan in patch.strips:
-        device = Device(uids.take(plan.table), plan, plan.name in patch.matrix_of)
-        if (
-            device.stretches
-            and plan.accept.allows(ARTNET)
-            and 0 <= device.start.universe - patch.artnet.universe_offset <= HIGHEST_PORT_ADDRESS
-        ):
-            yield device
+    for uid, plan in zip(uids(patch), patch.strips, strict=True):
+        if (names is None or plan.name in names) and plan.accept.allows(ARTNET):
+            device = Device(uid, plan, plan.name in patch.matrix_of)
+            if device.stretches and 0 <= device.port_address(patch) <= HIGHEST_PORT_ADDRESS:
+                yield device

@@ -5,7 +5,7 @@ import logging
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import cache
 
 from pixelwire.inputs import artnet, rdm
 from pixelwire.inputs.packets import ARTNET
@@ -15,13 +15,15 @@ from pixelwire.rdm.changes import Changes
 from pixelwire.rdm.device import Device, devices
 from pixelwire.rdm.parameters import Pid, answer
 from pixelwire.rdm.rig import Rig, running_identify
+from pixelwire.rdm.uids import host_identity
 from pixelwire.render.look import Look
 from pixelwire.show import Show
+from pixelwire.threads import in_thread
 from pixelwire.universes.store import is_listed
 
 log = logging.getLogger(__name__)
 
-# A DMX cable carries about 300 requests a second, and OLA's conformance tests ask some 1,500.
+# A DMX cable carries about 300 requests a second, and OLA's conformance tests make under 2,000 in all.
 MAX_REPLIES_PER_HOST_PER_S = 4000
 MAX_REPLIES_PER_S = 8000
 MAX_WAITING = 2048
@@ -73,6 +75,8 @@ class RdmService:
                 await asyncio.sleep(0)
 
     async def _follow_reloads(self) -> None:
+        if not self._looks:
+            await in_thread(host_identity)  # It reads files, once.
         while self._looks is not self._show.looks:
             await self._list_devices()
 
@@ -87,7 +91,7 @@ class RdmService:
         patch, ports = show.patch, show.router.dmx.node_ports()
         self._ports = {x.port_address: _Port(x.bind_index) for x in ports if x.port_address is not None}
         for device in devices(patch):
-            if port := self._ports.get(device.start.universe - patch.artnet.universe_offset):
+            if port := self._ports.get(device.port_address(patch)):
                 port.devices[device.uid] = device
             # A reload ends the test of a strip that has changed, but a console has just changed this one.
             if device.uid in blinking and show.patch is patch:
@@ -95,10 +99,10 @@ class RdmService:
             await asyncio.sleep(0)
 
     async def _send_tables(self, query: artnet.TableRequest, host: str) -> None:
-        is_open = cache(partial(is_listed, host))
+        is_open = cache(lambda senders: is_listed(host, frozenset(senders)))
         for port_address in query.port_addresses:
             if (port := self._ports.get(port_address)) and self._allows(host):
-                uids = [uid for uid, device in port.devices.items() if is_open(device.plan.accept.senders)]
+                uids = [uid for uid, x in port.devices.items() if is_open(tuple(x.plan.table.senders))]
                 for block in artnet.table_blocks(port_address, port.bind_index, uids):
                     self._send(block, host)
                     self._blocks_sent += 1

@@ -3,13 +3,13 @@
 import hashlib
 import itertools
 import socket
+from collections.abc import Iterator
 from functools import cache
 
 from pixelwire.inputs import linux
 from pixelwire.inputs.rdm import ALL_DEVICES, Uid
 from pixelwire.patch.dongle import VIRTUAL
 from pixelwire.patch.patch import Patch
-from pixelwire.patch.strips import Strip
 
 
 @cache
@@ -19,25 +19,16 @@ def host_identity() -> str:
     return address.hex(":") if address else socket.gethostname()
 
 
-class Uids:
-    """Hands out the UIDs of one patch. Ask for each strip once, in the file's order."""
-
-    def __init__(self, patch: Patch) -> None:
-        self._maker = patch.artnet.rdm_maker
-        self._host = patch.artnet.rdm_identity or host_identity()
-        virtual = itertools.count(1)
-        self._places = {
-            each.name: f"{VIRTUAL} {next(virtual)}" if each.device == VIRTUAL else each.device
-            for each in patch.dongles
-        }
-        self._taken = {ALL_DEVICES}
-
-    def take(self, strip: Strip) -> Uid:
-        """Consoles store UIDs in their shows, so this must give the same in every release."""
-        digest = f"{self._host}\n{self._places[strip.dongle]}\n{strip.port}".encode()
-        device = ALL_DEVICES
-        while device in self._taken:
+def uids(patch: Patch) -> Iterator[Uid]:
+    """One for each strip. Consoles store them in their shows, so they must be the same in every release."""
+    host, virtual, taken = patch.artnet.rdm_identity or host_identity(), itertools.count(1), {ALL_DEVICES}
+    places = {
+        x.name: f"{VIRTUAL} {next(virtual)}" if x.device == VIRTUAL else x.device for x in patch.dongles
+    }
+    for strip in patch.strips:
+        digest, device = f"{host}\n{places[strip.table.dongle]}\n{strip.table.port}".encode(), ALL_DEVICES
+        while device in taken:
             digest = hashlib.sha256(digest).digest()
             device = int.from_bytes(digest[:4])
-        self._taken.add(device)
-        return Uid(self._maker, device)
+        taken.add(device)
+        yield Uid(patch.artnet.rdm_maker, device)
