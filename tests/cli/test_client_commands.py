@@ -19,7 +19,9 @@ def test_status_and_explain_find_the_daemon_and_its_password_in_the_file(serve, 
     served.send(1, [1, 2, 3], name="\x1b[2Jdesk")
     dongle.wait_for([1, 2, 3], [0, 0, 0])
     status = pixelwire("status", "--config", served.path).stdout
-    assert re.search(r"^\[red\]roof +d +1 +Live\nporch +d +2 +Nothing arrives$", status, re.M)
+    assert re.search(
+        r"^\[red\]roof +d +1 +Live +a live sender\nporch +d +2 +Nothing arrives +nobody", status, re.M
+    )
     explained = pixelwire("explain", "[red]roof", 1, "--config", served.path).stdout
     assert re.search(r"^Wire +01 02 03 as RGB", explained, re.M)
     assert "\x1b" not in status + explained

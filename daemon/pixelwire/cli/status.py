@@ -10,7 +10,7 @@ from pixelwire.inputs.packets import TITLES
 from pixelwire.insight.findings.causes import Causes, describe_cause
 from pixelwire.insight.findings.finding import Finding
 from pixelwire.insight.fpp_status import describe_fpp
-from pixelwire.text import printable
+from pixelwire.text import count, printable
 
 Rows = Iterator[Sequence[object]]
 
@@ -33,7 +33,8 @@ def status(config: ConfigOption = None, url: UrlOption = None, as_json: JsonOpti
     )
     if not state["sources"]:
         print("\nNo source is sending.")
-    _table(("Strip", "Dongle", "Port", "State"), _strips(state))
+    _table(("Strip", "Dongle", "Port", "State", "Held by"), _strips(state))
+    _table(("Playing", "By", "Brightness", "Position", "Shown on"), _playing(state))
     _table(("Dongle", "Device", "State", "Rate", "Frames", "Skipped", "Errors"), _dongles(state))
     _table(("Dongle", "Board"), _boards(state))
     _table(("Supply", "Drawn", "Asked", "Budget", "Output", "Reserved"), _supplies(state))
@@ -66,11 +67,25 @@ def _sources(state: Any) -> Rows:
 def _strips(state: Any) -> Rows:
     for each in state["strips"]:
         titles = "; ".join(finding["title"] for finding in each["findings"])
-        yield each["name"], each["dongle"], each["port"], titles or "Live"
+        holder = each.get("holder", {"kind": "sender", "text": ""})  # An older daemon has no such key.
+        all_well = "Live" if holder["kind"] == "sender" else "Lit"
+        yield each["name"], each["dongle"], each["port"], titles or all_well, holder["text"]
+
+
+def _playing(state: Any) -> Rows:
+    for each in state.get("playing", ()):
+        position = each["length_s"] and f"{each['position_s']:.0f} of {each['length_s']:.0f} s"
+        position = position and position + ", looping" * each["loop"]
+        shown = count(len(each["shown_on"]), "strip")
+        yield each["name"], each["by"], f"{each['brightness']:.0%}", position, shown
 
 
 def _remarks(state: Any) -> Iterator[str]:
     yield from map(describe_cause, _causes(state))
+    if 0 < state.get("master", 1) < 1:
+        yield f"note: The master brightness dims scenes to {state['master']:.0%}."
+    if (recording := state.get("recording")) and recording["running"]:
+        yield f'note: "{recording["name"]}" is being recorded, for {recording["length_s"]:.0f} s so far.'
     in_use = {strip["dongle"] for strip in state["strips"]}
     for each in state["dongles"]:
         if each["problem"] and each["name"] not in in_use:

@@ -10,6 +10,7 @@ from pixelwire.insight.boards import describe_board, pin_of
 from pixelwire.insight.findings.diagnosis import Diagnosis
 from pixelwire.insight.findings.finding import Finding
 from pixelwire.insight.pixel import Pixel, find_pixel
+from pixelwire.insight.playback import holder
 from pixelwire.insight.status import Json, describe_source
 from pixelwire.outputs.driver import Driver
 from pixelwire.patch.assumed import assumed_current
@@ -60,10 +61,13 @@ def _trace(bridge: Bridge, look: Look, strip: StripLook, number: int, now: float
     table = strip.plan.table
     worker = bridge.workers.get(table.dongle)
     wire = b"" if worker and not worker.connected else bytes(look.ports[table.port - 1])
+    held = holder(bridge.show, name, now)
     steps = [
+        ("Holder", held["text"]),
         *_mode(strip.plan),
         *(_input(router, pixel, now) if pixel.is_fed else [("Slots", "none")]),
-        *_colour(look, strip, pixel),
+        *_scene(strip, held),
+        *_colour(look, strip, pixel, bridge.show.player.master),
     ]
     own = b""
     if name in look.tests:
@@ -82,6 +86,7 @@ def _trace(bridge: Bridge, look: Look, strip: StripLook, number: int, now: float
         "pixels": strip.plan.pixels,
         "slots": [span._asdict() for span in pixel.spans] if pixel.is_fed else [],
         "wire": own.hex(),
+        "holder": held,
         "steps": [{"stage": stage, "text": text} for stage, text in steps],
     }
 
@@ -153,7 +158,14 @@ def _input(router: Router, pixel: Pixel, now: float) -> Steps:
             yield "Merge", f"{winners[0].sender} {'wins' if len(sources) > 1 else 'is the only source'}"
 
 
-def _colour(look: Look, strip: StripLook, pixel: Pixel) -> Steps:
+def _scene(strip: StripLook, held: Json) -> Steps:
+    """Under a blackout or a test, the holder is not the scene that gives the levels."""
+    if strip.scene_level is not None:
+        scene = f'"{held["scene"]}"' if held["scene"] else "a scene"
+        yield "Scene", f"{scene} gives the levels, in place of a sender"
+
+
+def _colour(look: Look, strip: StripLook, pixel: Pixel, master: float) -> Steps:
     run, plan, where = pixel.run, strip.plan, strip.where
     colours = colours_in(run.order)
 
@@ -178,6 +190,8 @@ def _colour(look: Look, strip: StripLook, pixel: Pixel) -> Steps:
         yield "Loss", f'on_loss is "{plan.table.on_loss}"'
     if where.dimmer:
         yield "Dimmer", " × ".join(f"{level / 255:.0%}" for level in look.gather.buffer[where.dimmer])
+    if strip.scene_level not in (None, 1):
+        yield "Brightness", f"the scene runs at {strip.scene_level:.0%}, with the master at {master:.0%}"
     if plan.table.supply:
         share = look.board.loads[plan.table.supply].limit.share
         assumed = f", with an assumed {current}" if (current := assumed_current(plan)) else ""

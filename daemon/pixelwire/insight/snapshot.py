@@ -7,9 +7,10 @@ from collections.abc import Callable, Collection
 from pixelwire import __version__
 from pixelwire.bridge import Bridge
 from pixelwire.errors import BadInput
-from pixelwire.insight import fpp_status, host, status
+from pixelwire.insight import fpp_status, host, playback, status
 from pixelwire.insight.findings.causes import Causes
 from pixelwire.insight.findings.diagnosis import Diagnosis
+from pixelwire.insight.findings.files import FileCauses
 from pixelwire.insight.status import Json
 from pixelwire.text import suggest
 
@@ -24,6 +25,7 @@ class Snapshots:
         self._counted = (bridge.started, dict[str, int]())
         self._fps: dict[str, float] = {}
         self._measuring = asyncio.Lock()
+        self._files = FileCauses(bridge)
 
     async def take(self, only: Collection[str] = ()) -> Json:
         """`only` names the lists that are wanted. Empty is all, and `strips` brings `causes`."""
@@ -42,6 +44,8 @@ class Snapshots:
             "supplies": lambda: status.supplies(bridge.show),
             "fpp": lambda: fpp_status.fpp(bridge, now),
             "tests": lambda: status.tests(bridge.show, now),
+            "scenes": lambda: playback.scenes(bridge.patch),
+            "playing": lambda: playback.playing(bridge.show, now),
         }
         for name in only:
             if name not in lists:
@@ -55,6 +59,8 @@ class Snapshots:
             "version": __version__,
             "uptime_s": round(now - bridge.started, 1),
             "blackout": bridge.show.blackout,
+            "master": bridge.show.player.master,
+            "recording": bridge.recorder.state(),
             "problems": status.problems(bridge),
         }
         return snapshot | {name: lists[name]() for name in dict.fromkeys(wanted)}
@@ -77,9 +83,10 @@ class Snapshots:
         return time.monotonic(), {name: worker.frames for name, worker in self._bridge.workers.items()}
 
     async def _strips(self) -> tuple[list[Json], Causes]:
+        of_files = await self._files.findings()
         show, now = self._bridge.show, time.monotonic()
         looks, diagnosis, turn_ends = show.looks, Diagnosis(self._bridge, now), now + _TURN_S
-        strips, causes = [], Causes()
+        strips, causes = [], Causes(of_files)
         for dongle, look in looks.items():
             for name, strip in look.strips.items():
                 if time.monotonic() > turn_ends:
@@ -89,8 +96,13 @@ class Snapshots:
                     turn_ends = time.monotonic() + _TURN_S
                 found = diagnosis.findings(look, strip)
                 causes.add(name, found)
-                findings = [finding.words() for finding in found]
                 strips.append(
-                    {"name": name, "dongle": dongle, "port": strip.plan.table.port, "findings": findings}
+                    {
+                        "name": name,
+                        "dongle": dongle,
+                        "port": strip.plan.table.port,
+                        "holder": playback.holder(show, name, now),
+                        "findings": [finding.words() for finding in found],
+                    }
                 )
         return strips, causes

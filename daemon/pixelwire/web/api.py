@@ -15,6 +15,7 @@ from pixelwire.insight.scouting import scout
 from pixelwire.insight.snapshot import Snapshots
 from pixelwire.patch.fields import Name, Table
 from pixelwire.web.download_api import DownloadApi
+from pixelwire.web.play_api import PlayApi
 from pixelwire.web.requests import import_late, read_body
 from pixelwire.web.sequences_api import SequencesApi
 
@@ -45,6 +46,7 @@ class Api:
             web.put("/api/blackout", self._blackout),
             web.post("/api/switched-off", self._switched_off),
             *SequencesApi(self._bridge).routes(),
+            *PlayApi(self._bridge, self._snapshots).routes(),
             *DownloadApi(self._bridge, self._snapshots).routes(),
         ]
 

@@ -12,6 +12,7 @@ from pixelwire.config.edit.changes import EditRequest
 from pixelwire.errors import BadInput
 from pixelwire.insight import status
 from pixelwire.patch.fields import MAX_FILE_BYTES
+from pixelwire.render.scene_patterns import SCENE_PATTERNS
 from pixelwire.web.requests import import_late, read_body
 
 log = logging.getLogger(__name__)
@@ -35,7 +36,8 @@ class ConfigApi:
         editing = await import_late("config.edit.editing")
         async with self.editing:
             described = await asyncio.to_thread(editing.describe, self._bridge.patch)
-        return web.json_response(described | {"boards": status.boards(self._bridge)})
+        known = {"boards": status.boards(self._bridge), "scene_patterns": list(SCENE_PATTERNS)}
+        return web.json_response(described | known)
 
     async def _edit(self, request: web.Request) -> web.Response:
         asked, editing = await read_body(request, EditRequest), await import_late("config.edit.editing")

@@ -9,7 +9,7 @@ from prometheus_client.registry import Collector
 
 from pixelwire import __version__
 from pixelwire.bridge import Bridge
-from pixelwire.insight import status
+from pixelwire.insight import playback, status
 
 _COUNTER, _GAUGE = CounterMetricFamily, GaugeMetricFamily
 # By label: each metric's kind, name and help, and its key in the status.
@@ -65,6 +65,7 @@ class Metrics(Collector):
                     family.add_metric([row["protocol"], reason], count)
             yield family
         mapped = [universe for universe in show.router.dmx.universes.values() if universe.merges]
+        playing = playback.playing(show, self._now)
         syncs = show.router.dmx.syncs.groups.values()
         for name, meaning, value in (
             ("universes_mapped", "Universes that strips use.", len(mapped)),
@@ -72,6 +73,13 @@ class Metrics(Collector):
             ("sync_frozen", "1 while lost sync freezes output.", any(group.frozen for group in syncs)),
             ("blackout", "1 during a blackout.", show.blackout),
             ("test_patterns", "Strips that show a test pattern.", len(status.tests(show, self._now))),
+            ("scene_strips", "Strips that show a scene.", sum(len(x["shown_on"]) for x in playing)),
+            (
+                "sequences_failed",
+                "Started sequences that cannot play.",
+                sum(bool(x["problem"]) for x in playing),
+            ),
+            ("master_brightness_ratio", "The master brightness of scenes.", show.player.master),
             ("reload_failed", "1 if the last reload was refused.", bridge.reload_error is not None),
             ("uptime_seconds", "Time since the start.", self._now - bridge.started),
         ):

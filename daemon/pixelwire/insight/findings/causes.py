@@ -43,13 +43,16 @@ class _Cause:
         if len(self.messages) > 1:
             message = self.finding.general
             message += f" This is about {listing(self.universes)}." if self.universes else ""
-        cures = [cure._replace(changes=[*self.changes[cure.label].values()]) for cure in self.cures.values()]
+        cures = [x._replace(changes=[*self.changes.get(x.label, {}).values()]) for x in self.cures.values()]
         return self.finding._replace(message=message, cures=cures).as_json() | {"strips": self.strips}
 
 
 class Causes:
-    def __init__(self) -> None:
-        self._causes: dict[tuple[str, str, str], _Cause] = {}
+    def __init__(self, of_no_strip: Sequence[Finding] = ()) -> None:
+        self._causes = {
+            (each.code, each.severity, each.message): _Cause(each, cures={x.label: x for x in each.cures})
+            for each in of_no_strip
+        }
 
     def add(self, strip: str, findings: Sequence[Finding]) -> None:
         for finding in _own_causes(findings):

@@ -12,6 +12,7 @@ from pixelwire.insight.findings.finding import Finding
 from pixelwire.insight.findings.numbering import misnumbered
 from pixelwire.insight.findings.output import dongle_cause, override_causes
 from pixelwire.insight.findings.packing import packing_causes
+from pixelwire.insight.findings.scenes import BLACK_SCENE, scene_causes, under_scene
 from pixelwire.insight.findings.silence import silence_causes
 from pixelwire.insight.findings.sources import ddp_causes, source_causes
 from pixelwire.insight.pixel import Pixel
@@ -42,11 +43,14 @@ class Diagnosis:
         asked = range(len(plan.runs)) if runs is None else sorted(runs)
         found = [*filter(None, [self._of_dongles[plan.table.dongle]])]
         found += override_causes(self._bridge.show, look, plan.name, self._arrivals.now)
+        found += scene_causes(self._bridge.show, look, strip, self._arrivals.now)
         if pixel and not pixel.is_fed:
             advice = "The pixel map gives this LED no input pixel. Add it to the map."
             of_input = [Finding("unmapped_pixel", "fault", "Not in the map", advice)]
         else:
             of_input = list(self._input(strip, asked, pixel))
+        if strip.scene_level is not None:
+            of_input = list(under_scene(of_input, self._arrivals))
         found += [*of_input, *dimming_causes(look, strip, [plan.runs[index] for index in asked])]
         if plan.table.supply:
             found += self._of_supply(plan.table.supply, look.board.is_live)
@@ -54,7 +58,11 @@ class Diagnosis:
         is_fed = all(strip.where.pieces[index].origin.live for index in asked)
         is_fed = is_fed and not any(finding.severity == "fault" for finding in of_input)
         parts = [pixel.gathered] if pixel else _gathered(strip, runs)
-        if is_fed and not any(look.gather.levels[part].any() for part in parts):
+        is_black = not any(look.gather.levels[part].any() for part in parts)
+        if strip.scene_level is not None:
+            is_turned_down = not strip.scene_level and self._bridge.show.player.master > 0
+            found += [BLACK_SCENE] * (is_black or is_turned_down)
+        elif is_fed and is_black:
             advice = "Data arrives, but these channels are all 0. Check the desk's master, cue and patch."
             found.append(Finding("levels_zero", "note", "The desk sends black", advice))
         if len(found) < 2:

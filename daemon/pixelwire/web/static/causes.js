@@ -11,6 +11,9 @@ const FIRST_CAUSES = 3;
 
 export const isVirtual = ({ code }) => code === "virtual_dongle";
 
+/** Of the bridge as a whole. The header shows these. */
+export const isProblem = ({ code }) => code === "problem";
+
 /** Whether a finding needs somebody's attention. Tests and blackout have banners of their own. */
 export const isTrouble = ({ code, severity }) =>
   severity !== "note" && code !== "test_pattern" && code !== "blackout";
@@ -50,7 +53,7 @@ export function causeList() {
   return {
     element,
     show(all) {
-      causes = all.filter((cause) => cause.strips.length && (isTrouble(cause) || isVirtual(cause)));
+      causes = all.filter((cause) => !isProblem(cause) && (isTrouble(cause) || isVirtual(cause)));
       draw();
     },
   };
@@ -63,7 +66,7 @@ function describeStrips(names) {
 
 function cureButton(cure) {
   const { label, changes, form } = cure;
-  const open = () => (form ? openEditor(form.table, form.name) : previewAndApply(label, changes));
+  const open = () => (form ? openEditor(form.table, form.name) : previewAndApply(label, { changes }));
   // A button that looks the same keeps its listener, so the attribute tells one cure from another.
   return button(`${label}…`, open, { class: form ? null : "primary", "data-cure": JSON.stringify(cure) });
 }

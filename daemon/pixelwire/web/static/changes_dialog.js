@@ -8,11 +8,11 @@ import { count, errorPlace, hint, notice, openDialog, prose, row, someOf } from 
 
 const MAX_WARNINGS = 3;
 
-/** `changes` are those of PATCH /api/config. */
-export function previewAndApply(title, changes) {
+/** `edit` is that of PATCH /api/config, without the revision. */
+export function previewAndApply(title, edit) {
   confirmSave(title, async () => {
     const config = await loadConfig();
-    return { preview: await previewEdit(config, { changes }), save: () => saveEdit(config, { changes }) };
+    return { preview: await previewEdit(config, edit), save: () => saveEdit(config, edit) };
   });
 }
 

@@ -28,6 +28,7 @@ export function downloadsSection() {
       downloadButton("MVR patch", "mvr.zip"),
       downloadButton("GDTF fixture", "gdtf.zip"),
       downloadButton("Patch sheet", "patch.csv"),
+      downloadButton("xLights controller file", "rig.xcontroller"),
     ),
     hint("To attach to a question. They hold names and network addresses, and never the password."),
     row(downloadButton("Report", "report.txt"), downloadButton("Recent log", "log.txt")),

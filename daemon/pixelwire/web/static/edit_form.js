@@ -11,7 +11,7 @@ import { count, errorPlace, openDialog, someOf } from "./widgets.js";
  * - `read()`, which clears old errors and gives the `edit`, and perhaps `mustConfirm` and `otherwise`: a `label` and
  *   an edit that avoids an overlap;
  * - `complain(where, message)`, which says whether the message has found a field;
- * - perhaps a `label` for saving, and `extra(attempt, close)` for another button.
+ * - perhaps a `label` for saving, `saved()` for what follows it, and `extra(attempt, close)` for another button.
  */
 export function openEditForm(title, build) {
   const dialog = openDialog(title);
@@ -23,8 +23,9 @@ export function openEditForm(title, build) {
   });
 }
 
-function editForm(config, { content, read, complain, label = "Save and apply", extra }, close) {
+function editForm(config, { content, read, complain, label = "Save and apply", saved, extra }, closeDialog) {
   const { element: error, attempt } = errorPlace();
+  const close = () => Promise.resolve(saved?.()).then(closeDialog);
 
   async function submit() {
     const { edit, mustConfirm, otherwise } = read();
@@ -58,7 +59,12 @@ function editForm(config, { content, read, complain, label = "Save and apply", e
       "div",
       { class: "actions" },
       error,
-      el("div", { class: "row heading" }, el("button", { class: "primary" }, label), extra?.(attempt, close)),
+      el(
+        "div",
+        { class: "row heading" },
+        el("button", { class: "primary" }, label),
+        extra?.(attempt, closeDialog),
+      ),
     ),
   );
   return form;

@@ -8,7 +8,7 @@ import { formFields } from "./fields.js";
 import { fieldRow, partOf, rowsTable } from "./rows.js";
 import { count, hint } from "./widgets.js";
 
-const OWN_KEYS = ["name", "port", "segment", "map", ...ADDRESS_KEYS];
+const OWN_KEYS = ["name", "port", "segment", "map", "show_channel", ...ADDRESS_KEYS];
 const COLUMNS = ["port", "name", "pixels"];
 const MIXED = "(mixed)";
 

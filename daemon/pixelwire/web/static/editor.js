@@ -52,6 +52,8 @@ export function openEditor(kind, name = null) {
 }
 
 function editOf(config, change, before, after) {
+  if (change.table === "scene" && change.remove && config.playback.idle === change.name)
+    return { changes: [{ table: "playback", set: { idle: null } }, change] };
   return change.table === "matrix"
     ? matrixStripChanges(config, change, before, after)
     : { changes: [change] };

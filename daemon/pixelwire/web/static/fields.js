@@ -84,7 +84,7 @@ function field(key, property, value, context) {
   const definition = ({ $ref }) => context.definitions[$ref.split("/").at(-1)];
   if (schema.$ref) return innerTableField(key, definition(schema), value, context);
   if (key === "segment") return segmentsField(definition(schema.items), value, context);
-  if (key === "strips") return namesField(key, value, context.choices.strips);
+  if (key === "strips") return namesField(key, value, context);
   return valueField(key, schema, value, context);
 }
 

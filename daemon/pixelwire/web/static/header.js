@@ -1,7 +1,7 @@
 // What every view shows: the rig's health, blackout, and whatever overrides the desk.
 
 import { ask } from "./api.js";
-import { isTrouble, isVirtual } from "./causes.js";
+import { isProblem, isTrouble, isVirtual } from "./causes.js";
 import { saves } from "./config.js";
 import { button, el, update } from "./dom.js";
 import { badge, count, notice, say } from "./widgets.js";
@@ -43,7 +43,7 @@ export function showStatus(status) {
   );
   update(
     problems,
-    status.causes.filter(({ strips }) => !strips.length).map(({ message }) => say("fault", message)),
+    status.causes.filter(isProblem).map(({ message }) => say("fault", message)),
   );
 }
 

@@ -33,7 +33,7 @@ export const GROUPS = {
     "dither",
     "interpolate",
   ],
-  Layout: ["reverse", "zigzag", "group", "null_start", "null_end", "map", "channels_per_universe"],
+  Layout: ["reverse", "zigzag", "group", "null_start", "null_end", "map", "channels_per_universe", "show_channel"],
   Segments: ["segment"],
   "Gain and power": [
     "gain",
@@ -82,6 +82,16 @@ export const HINTS = {
   channel: "In that universe, from 1",
   ddp_offset: "For DDP: the first byte, from 0",
   mode: "What the desk controls. One colour takes the channels of one pixel",
+  show_channel: "Its first channel in a sequence, from 1. Empty follows the DDP offset, or else the universes",
+  "scene.colour": "A name, RRGGBB or RRGGBBWW. A pattern takes it too",
+  "scene.sequence": "A stored file's name, in place of a colour and a pattern",
+  "scene.strips": "With none, it is for all",
+  "scene.brightness": "As in 30 %",
+  "scene.level": "The select channel picks it at this level, 1 to 255",
+  "playback.idle": "Shown at the start, and on strips that have lost their sender",
+  "playback.universe": "Empty for no select channel",
+  "fpp.port": "xLights and FPP look only on 80",
+  trusted: "Addresses or networks that need no password",
   supply: "Whose budget limits it",
   amps: "The budget for its strips",
   order: "Of the colours on the wire",
@@ -110,7 +120,7 @@ export const HINTS = {
   failsafe_s: "Strips go dark this long after a crash, unless set to hold. 0 is never",
 };
 
-export const INPUTS = ["sacn", "artnet", "ddp"];
+export const INPUTS = ["sacn", "artnet", "ddp", "fpp"];
 
 /** What one and several tables of each kind are called. */
 export const TABLE_NAMES = {
@@ -122,10 +132,15 @@ export const TABLE_NAMES = {
   sacn: ["sACN input"],
   artnet: ["Art-Net input"],
   ddp: ["DDP input"],
+  fpp: ["xLights and FPP input"],
+  scene: ["scene", "scenes"],
+  playback: ["playback"],
 };
 
 const TITLES = {
   ddp_offset: "DDP offset",
+  idle: "Idle scene",
+  select: "Select channel, by which a console picks a scene",
   null_start: "Dark LEDs at the start",
   null_end: "Dark LEDs at the end",
   current_ma: "Current (mA)",
@@ -173,9 +188,12 @@ export const UNSET_NAMES = {
   supply: "none",
   firmware: "the usual one",
   led_kind: "unknown",
+  idle: "none",
+  pattern: "none",
+  loop: "only when idle or selected",
 };
 
-export const WIDE_KEYS = ["name", "device", "protocol", "firmware", "led_kind", "merge", "mode"];
+export const WIDE_KEYS = ["name", "device", "protocol", "firmware", "led_kind", "merge", "mode", "idle", "sequence", "loop"];
 
 export const FRACTION_KEYS = ["brightness", "white_balance"];
 
@@ -198,6 +216,12 @@ export function choicesFor(kind, config, current) {
   const names = (tables) => tables.map((table) => table.name);
   if (kind === "chip") return { order: [...orders("RGB"), ...orders("RGBW")] };
   if (kind === "matrix") return { strips: names(config.strip) };
+  if (kind === "playback") return { idle: names(config.scene) };
+  if (kind === "scene") {
+    const segments = config.strip.flatMap((strip) => strip.segment ?? []);
+    const strips = new Set(names([...config.strip, ...config.matrix, ...segments]).filter(Boolean));
+    return { strips: [...strips], pattern: config.scene_patterns };
+  }
   if (kind === "dongle") {
     return {
       device: [...config.devices, "virtual"],

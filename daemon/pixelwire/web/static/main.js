@@ -5,6 +5,7 @@ import { ask } from "./api.js";
 import { fill } from "./dom.js";
 import { showOffline, showStatus } from "./header.js";
 import { outputsView } from "./outputs_view.js";
+import { playView } from "./play_view.js";
 import { poll } from "./poll.js";
 import { setupView } from "./setup_view.js";
 import { sourcesView } from "./sources_view.js";
@@ -16,6 +17,7 @@ const STATUS_MS = 1000;
 const VIEWS = {
   "#start": startView(),
   "#strips": stripsView(),
+  "#play": playView(),
   "#sources": sourcesView(),
   "#outputs": outputsView(),
   "#setup": setupView(),

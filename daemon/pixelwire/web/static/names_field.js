@@ -1,14 +1,14 @@
-// The field for a matrix's strips: they are picked from a list, and keep the order in which they were picked.
+// The field for the strips of a matrix or a scene: they are picked from a list, and keep the order in which they were picked.
 
 import { button, el, fill } from "./dom.js";
 import { HINTS, keyTitle } from "./keys.js";
 import { prose, row } from "./widgets.js";
 
-export function namesField(key, value, choices) {
+export function namesField(key, value, { kind, choices, isRequired, id = `field-${key}` }) {
   const asWritten = [value ?? []].flat();
   let names = asWritten;
   const [picked, error] = [row(), el("span", { class: "error" })];
-  const control = el("select", { id: `field-${key}`, onchange: () => show([...names, control.value]) });
+  const control = el("select", { id, onchange: () => show([...names, control.value]) });
 
   function show(wanted) {
     names = wanted;
@@ -17,7 +17,7 @@ export function namesField(key, value, choices) {
         class: "suggestion",
         "aria-label": `Take out ${name}`,
       });
-    const left = choices.filter((name) => !names.includes(name));
+    const left = choices[key].filter((name) => !names.includes(name));
     fill(picked, names.map(takeOut));
     fill(
       control,
@@ -41,10 +41,11 @@ export function namesField(key, value, choices) {
       picked,
       control,
       error,
-      el("span", { class: "hint" }, HINTS[key]),
+      el("span", { class: "hint" }, HINTS[`${kind}.${key}`] ?? HINTS[key]),
     ),
     read() {
-      if (!names.length) complain([], "Add at least one strip.");
+      if (!names.length && isRequired) complain([], "Add at least one strip.");
+      if (!names.length) return undefined;
       return names === asWritten ? value : names;
     },
     clear: () => ([error.textContent, control.ariaInvalid] = ["", null]),

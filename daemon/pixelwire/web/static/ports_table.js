@@ -60,7 +60,7 @@ function tickableTable(config, shown) {
 
   function remove() {
     const changes = chosen().map((name) => ({ table: "strip", name, remove: true }));
-    previewAndApply(`Remove ${count(changes.length, "strip")}`, changes);
+    previewAndApply(`Remove ${count(changes.length, "strip")}`, { changes });
   }
 
   const tally = el("strong");

@@ -111,8 +111,9 @@ function list(kind, tables) {
 
 function inputs(config) {
   const cells = (kind) => {
-    const { enabled, port = config.schemas[kind].properties.port.default, bind = "0.0.0.0" } = config[kind];
-    const name = choiceName("protocols", kind);
+    const { properties } = config.schemas[kind];
+    const { enabled = properties.enabled.default, port = properties.port.default, bind = "0.0.0.0" } = config[kind];
+    const name = kind === "fpp" ? "xLights and FPP" : choiceName("protocols", kind);
     const where = [bind]
       .flat()
       .join(", ")

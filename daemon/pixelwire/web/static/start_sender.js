@@ -2,8 +2,7 @@
 
 import { nameOf } from "./addresses.js";
 import { ask } from "./api.js";
-import { confirmSave } from "./changes_dialog.js";
-import { previewEdit, saveEdit } from "./config.js";
+import { previewAndApply } from "./changes_dialog.js";
 import { button, el, fill, update } from "./dom.js";
 import { fppOffer } from "./fpp.js";
 import { choiceName } from "./keys.js";
@@ -81,11 +80,7 @@ function overlapNotice(config) {
   const strips = config.strip.map(nameOf);
   if (!strips.some((name) => config.addresses[name]?.overlaps)) return null;
   const edit = { changes: [], follow_on: { strips, new_universe: true } };
-  const separate = () =>
-    confirmSave("Give each strip its own universes", async () => ({
-      preview: await previewEdit(config, edit),
-      save: () => saveEdit(config, edit),
-    }));
+  const separate = () => previewAndApply("Give each strip its own universes", edit);
   return notice(
     "warning",
     el("p", {}, "Some strips share channels, so they show the same."),

@@ -62,7 +62,7 @@ export function stripsView() {
     causes.element.hidden = wanted !== ""; // They would push what is found off the screen.
     for (const card of cards) {
       const strips = card.names.map((name) => states.get(name)).filter(Boolean);
-      if (strips.length) card.show(strips.flatMap((strip) => strip.findings));
+      if (strips.length) card.show(strips);
       card.element.hidden = !card.words.includes(wanted) || (onlyTrouble.checked && !strips.some(trouble));
     }
     empty.hidden = props.hasMatches() || cards.some((card) => !card.element.hidden);
@@ -96,6 +96,8 @@ export function stripsView() {
   };
 }
 
+const describeHolders = (strips) => `Held by ${[...new Set(strips.map(({ holder }) => holder.text))].join("; and ")}.`;
+
 function stripCard(strip) {
   return card(strip.name, describeStrip(strip), stripGrid(strip, STRIP_SIZE, openStrip), () =>
     openStrip(strip.name),
@@ -116,22 +118,24 @@ function matrixCard(matrix) {
 }
 
 function card(name, details, grid, open) {
-  const [state, remark] = [el("span"), hint()];
+  const [state, holder, remark] = [el("span"), el("p", { class: "hint holder" }), hint()];
   const heading = el(
     "div",
     { class: "row heading" },
     el("h2", {}, button(name, open, { class: "link" })),
     state,
   );
-  const element = el("article", { class: "card", "aria-label": name }, heading, hint(details), grid, remark);
+  const element = el("article", { class: "card", "aria-label": name }, heading, hint(details), grid, remark, holder);
   return {
     element,
     names: grid.names,
     words: `${name} ${details}`.toLowerCase(),
-    show(findings) {
+    show(strips) {
+      const findings = strips.flatMap((strip) => strip.findings);
       const virtual = findings.find(isVirtual);
       const finding = findings.find(isTrouble) ?? virtual ?? findings[0];
-      update(state, finding ? badge(finding.title, toneOf(finding)) : badge("Live", "good"));
+      update(state, finding ? badge(finding.title, toneOf(finding)) : badge(strips[0].holder.scene ? "Scene" : "Live", "good"));
+      update(holder, describeHolders(strips));
       update(remark, virtual && "Preview only: no real strip lights.");
       element.classList.toggle("unlit", Boolean(virtual));
     },
