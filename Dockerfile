@@ -17,11 +17,16 @@ RUN /opt/pixelwire/bin/pip install --no-cache-dir --only-binary :all: . || { \
 
 FROM ${BASE}
 COPY --from=build /opt/pixelwire /opt/pixelwire
+COPY scripts/container-entry /opt/pixelwire/entry
+# A copy of setpriv with CAP_NET_BIND_SERVICE permitted, as `setcap cap_net_bind_service+p` would make it.
+RUN cp /usr/bin/setpriv /opt/pixelwire/keep-port && python3 -c "import os, struct; os.setxattr( \
+        '/opt/pixelwire/keep-port', 'security.capability', struct.pack('<5I', 2 << 24, 1 << 10, 0, 0, 0))" \
+    || echo "This image cannot open port 80, which [fpp] needs."
 ENV PATH=/opt/pixelwire/bin:$PATH
 # The first user of most hosts, who can then edit the mounted configuration.
 USER 1000:1000
-EXPOSE 5568/udp 6454/udp 4048/udp 8080/tcp
+EXPOSE 5568/udp 6454/udp 4048/udp 8080/tcp 32320/udp 80/tcp
 # It finds the page's address and password in the configuration.
 HEALTHCHECK --interval=60s --timeout=20s --start-period=30s CMD ["pixelwire", "status"]
-ENTRYPOINT ["pixelwire"]
+ENTRYPOINT ["/bin/sh", "/opt/pixelwire/entry"]
 CMD ["run"]

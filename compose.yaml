@@ -19,6 +19,8 @@ services:
       - "20" # The host's: getent group dialout
     read_only: true
     cap_drop: [ALL]
-    security_opt: ["no-new-privileges:true"]
+    # For [fpp]'s port 80. The entry point takes it up, and then sets no-new-privileges, which here would
+    # come too early.
+    cap_add: [NET_BIND_SERVICE]
     logging:
       driver: local # The default driver's log grows without end.
