@@ -19,9 +19,9 @@ log = logging.getLogger(__name__)
 
 
 class ConfigApi:
-    def __init__(self, bridge: Bridge, editing: asyncio.Lock | None = None) -> None:
+    def __init__(self, bridge: Bridge) -> None:
         self._bridge = bridge
-        self.editing = editing or asyncio.Lock()  # Held by whoever reads or saves the file.
+        self.editing = bridge.editing
 
     def routes(self) -> list[web.RouteDef]:
         return [

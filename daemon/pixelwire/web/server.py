@@ -24,7 +24,7 @@ from pixelwire.web.import_api import ImportApi
 from pixelwire.web.logins import Logins
 from pixelwire.web.preview import Preview
 from pixelwire.web.requests import import_late
-from pixelwire.web.site import Shared, Site
+from pixelwire.web.site import Guesses, Site
 
 if TYPE_CHECKING:
     from pixelwire.web.fpp_api import FppApi
@@ -54,12 +54,12 @@ def _is_our_fault(record: logging.LogRecord) -> bool:
 log.addFilter(_is_our_fault)
 
 
-async def serve(bridge: Bridge, site: Site, sock: socket.socket, shared: Shared) -> None:
-    settings, preview, config = site.web, Preview(bridge), ConfigApi(bridge, shared.editing)
-    guard = Guard(settings, await asyncio.to_thread(Logins, bridge.patch.path), guesses=shared.guesses)
+async def serve(bridge: Bridge, site: Site, sock: socket.socket, guesses: Guesses) -> None:
+    settings, preview, config = site.web, Preview(bridge), ConfigApi(bridge)
+    guard = Guard(settings, await asyncio.to_thread(Logins, bridge.patch.path), guesses=guesses)
     fpp = None
     if site.has_fpp:
-        fpp = (await import_late("web.fpp_api")).FppApi(bridge, site, config, shared.guesses)
+        fpp = (await import_late("web.fpp_api")).FppApi(bridge, site, config, guesses)
     runner = web.AppRunner(
         _application(bridge, guard, preview, config, fpp),
         logger=log,

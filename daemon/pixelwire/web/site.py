@@ -1,15 +1,13 @@
 """What is served on which TCP port."""
 
-import asyncio
 from collections import deque
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from pixelwire.inputs.interfaces import ANY_IPV4, ANY_IPV6
 from pixelwire.patch.network import Web
 from pixelwire.patch.patch import Patch
 
-Guesses = deque[tuple[float, str | None]]  # When each wrong password came, and from where.
+Guesses = deque[tuple[float, str | None]]  # When and whence each wrong password came, to any site.
 
 
 class Site(NamedTuple):
@@ -24,14 +22,6 @@ class Site(NamedTuple):
     def shows_page_at(self, address: str) -> bool:
         """A socket that the page shares with the FPP routes may reach further than the page should."""
         return self.has_page and self.web.bind in (self.bind, address)
-
-
-@dataclass
-class Shared:
-    """Among the sites, which have one file and one password."""
-
-    editing: asyncio.Lock = field(default_factory=asyncio.Lock)
-    guesses: Guesses = field(default_factory=deque)
 
 
 def sites(patch: Patch) -> list[Site]:

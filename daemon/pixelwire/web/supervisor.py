@@ -14,7 +14,7 @@ from typing import Any
 
 from pixelwire.bridge import Bridge
 from pixelwire.inputs.interfaces import ANY_IPV6
-from pixelwire.web.site import Shared, Site, sites
+from pixelwire.web.site import Guesses, Site, sites
 
 log = logging.getLogger(__name__)
 
@@ -26,7 +26,7 @@ _CAUSES = {
 
 
 async def serve_web(bridge: Bridge) -> None:
-    reloaded, shared = asyncio.Event(), Shared()
+    reloaded, guesses = asyncio.Event(), Guesses()
     bridge.on_reload.append(reloaded.set)
     serving: list[tuple[Site, asyncio.Task[None]]] = []
     remote = None
@@ -43,7 +43,7 @@ async def serve_web(bridge: Bridge) -> None:
             serving = [(site, task) for site, task in serving if site in wanted]
             for site in wanted:
                 if all(site != running for running, _ in serving):
-                    job = _logging_bugs("Web" if site.has_page else "FPP", _serve(bridge, site, shared))
+                    job = _logging_bugs("Web" if site.has_page else "FPP", _serve(bridge, site, guesses))
                     serving.append((site, tasks.create_task(job)))
             await reloaded.wait()
             reloaded.clear()
@@ -71,13 +71,13 @@ async def _run_remote(bridge: Bridge) -> None:
     await (await _import("fpp.remote")).Remote(bridge, bridge.fpp).run()
 
 
-async def _serve(bridge: Bridge, site: Site, shared: Shared) -> None:
+async def _serve(bridge: Bridge, site: Site, guesses: Guesses) -> None:
     state, place = bridge.fpp if site.has_fpp else None, f"TCP port {site.port}"
     problems, listening = (state.problems, state.listening) if state else ({}, set())
     try:
         with await _bind(site, problems, place) as sock:  # Early callers queue.
             listening.add(place)
-            await (await _import("web.server")).serve(bridge, site, sock, shared)
+            await (await _import("web.server")).serve(bridge, site, sock, guesses)
     finally:
         problems.pop(place, None)
         listening.discard(place)
