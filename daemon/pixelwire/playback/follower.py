@@ -82,17 +82,8 @@ class Follower:
         if isinstance(packet, Blank) or packet.action == STOP:
             self._stop(packet, is_double, now)
         elif packet.action != OPEN:
-            position_s = packet.seconds or packet.frame * (file.step_s if file else 0)
-            claim = _Claim(packet.name, position_s, arrived - position_s)
-            run = self.run(now)
-            if run and run.name == packet.name and not (packet.action == START and run.left_s(now) < JUMP_S):
-                if packet.action != START and not is_double:
-                    run.host, run.heard_at = host, now
-                    self._follow(run, claim, now)
-            elif not (is_double or packet.name in self._left) or self._is_confirmed(claim):
-                self._begin(claim, host, file, now)
+            self._locate(packet, host, file, is_double, arrived, now)
         elif file and not is_double:
-            self._left.pop(packet.name, None)
             self._open(file, now)
 
     def blank(self, now: float) -> None:
@@ -109,6 +100,25 @@ class Follower:
         playing.until = playing.started
         self._opened = file, playing
 
+    def _opened_as(self, file: File | None) -> Playing | None:
+        opened = self._opened
+        return opened[1] if opened and opened[0] == file and not opened[1].has_ended else None
+
+    def _locate(
+        self, cue: Cue, host: str, file: File | None, is_double: bool, arrived: float, now: float
+    ) -> None:
+        """A start or a sync. A start of what is running counts only at its end, where a stop was lost."""
+        position_s = cue.seconds or cue.frame * (file.step_s if file else 0)
+        claim, run = _Claim(cue.name, position_s, arrived - position_s), self.run(now)
+        if not run or run.name != cue.name or (cue.action == START and run.left_s(now) < JUMP_S):
+            is_over = cue.name in self._left or (self._run and self._run.name == cue.name)
+            may_be_old = is_double or (is_over and not self._opened_as(file))
+            if not may_be_old or self._is_confirmed(claim):
+                self._begin(claim, host, file, now)
+        elif cue.action != START and not is_double:
+            run.host, run.heard_at = host, now
+            self._follow(run, claim, now)
+
     def _begin(self, claim: _Claim, host: str, file: File | None, now: float) -> None:
         self._leave(now)
         # If the sequence repeats, so do its syncs.
@@ -118,8 +128,8 @@ class Follower:
         self._heard = deque(kept, _REMEMBERED)
         if not file or now - claim.started >= file.length_s:
             return
-        if self._opened and self._opened[0] == file and not self._opened[1].has_ended:
-            playing, self._opened = self._opened[1], None
+        if playing := self._opened_as(file):
+            self._opened = None
         else:
             playing = self._play(file, claim.started, now)
         playing.until, playing.hold_s = math.inf, _LINGER_S
