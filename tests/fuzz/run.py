@@ -1,10 +1,10 @@
-"""Fuzzes one of targets.py with atheris. It is not part of CI.
+"""Fuzzes a target of one of the *targets.py files with atheris. It is not part of CI.
 
     .venv/bin/pip install atheris
-    .venv/bin/python tests/fuzz/run.py parsers|network|replies|messages [libFuzzer flags]
+    .venv/bin/python tests/fuzz/run.py TARGET [libFuzzer flags]
 
 It stops after five minutes. The corpus and any failing input go to build/fuzz/.
-Each finding becomes a test.
+Each finding becomes a test. Without a target, it lists them.
 """
 
 import logging
@@ -16,12 +16,12 @@ import atheris
 ROOT = Path(__file__).resolve().parents[2]
 sys.path.insert(0, str(ROOT / "tests"))
 
-with atheris.instrument_imports(include=["pixelwire.inputs", "pixelwire.universes", "pixelwire.outputs"]):
-    from fuzz.targets import SEEDS
+with atheris.instrument_imports(include=["pixelwire"]):
+    from fuzz.seeds import SEEDS
 
 targets = {target.__name__: target for target in SEEDS}
 if len(sys.argv) < 2 or sys.argv[1] not in targets:
-    sys.exit(__doc__)
+    sys.exit(f"{__doc__}\nTargets: {', '.join(targets)}")
 target = targets[sys.argv[1]]
 corpus = ROOT / "build" / "fuzz" / target.__name__
 corpus.mkdir(parents=True, exist_ok=True)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from fuzz.targets import SEEDS
+from fuzz.seeds import SEEDS
 
 
 @pytest.mark.parametrize("target", SEEDS)
