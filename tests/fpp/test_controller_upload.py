@@ -1,8 +1,11 @@
 """xLights' Upload, from another host to the bytes at the dongle."""
 
+import subprocess
+
 from support import packets
 from support.configs import strip
 from support.fpp import BRIDGE, STRANGER
+from support.system import PIXELWIRE
 from support.xlights import INPUTS, STRINGS, entry, inputs, outputs, string
 
 SHOW = [channel % 251 + 1 for channel in range(2020)]
@@ -102,6 +105,8 @@ def test_a_refusal_is_on_the_page_and_in_the_log_until_an_upload_succeeds(fpp_la
         (problem,) = fpp_lan.problems()
         assert cause in problem
         assert problem in daemon.log
+    assert fpp_lan.ask("POST", "/api/channel/output/co-other", b"{}").status == 404
+    assert "a panel, a screen" in fpp_lan.problems()[-1]
     assert fpp_lan.ask("POST", STRINGS, outputs(PORTS), by=fpp_lan.lan.host(STRANGER)).status in (401, 403)
     assert daemon.path.read_text() == before
 
@@ -118,3 +123,12 @@ def test_a_refusal_is_on_the_page_and_in_the_log_until_an_upload_succeeds(fpp_la
     assert 'adds virtual dongle "dongle-2"' in problem
     daemon.reload(daemon.path.read_text())
     assert fpp_lan.problems() == []
+
+
+def test_the_command_and_the_page_give_the_same_controller_file(fpp_lan):
+    daemon = fpp_lan.start(strip())
+    command = [*PIXELWIRE, "export", "xcontroller", "--config", daemon.path, "--out", daemon.path.parent]
+    subprocess.run(command, check=True)
+    exported = daemon.path.with_name("pixelwire-rig.xcontroller").read_text()
+    assert "<MaxPixelPort>8<" in exported
+    assert fpp_lan.page("GET", "/api/download/rig.xcontroller").text == exported

@@ -268,9 +268,9 @@ def test_a_port_keeps_its_chip_unless_xlights_names_another(tmp_path, present, p
 
 def test_plain_rgb_is_the_chips_order_and_takes_back_an_order_that_xlights_set(tmp_path):
     file = File(tmp_path, config(strip(chip="sk6812")))
-    for order, wire in (("RGB", [2, 1, 3]), ("BGR", [3, 2, 1]), ("RGB", [2, 1, 3])):
-        file.outputs({1: [string(nodes=1, colorOrder=order)]})
-        assert file.wires() == [wire]
+    for name, order in zip("mmmmn", ("RGB", "BGR", "RGB", "BGR", "RGB"), strict=True):
+        file.outputs({1: [string(name, 1, colorOrder=order)]})
+        assert file.wires() == [[2, 1, 3] if order == "RGB" else [3, 2, 1]]
 
 
 @pytest.mark.parametrize("kind", ["GRB Nodes", "RGBWW Nodes"])

@@ -26,16 +26,17 @@ class _FirstHalf(NamedTuple):
     name: str
     revision: str  # That it saved, if any.
     ended: float
+    warnings: list[str]
 
 
 class ControllerApi:
     def __init__(self, bridge: Bridge, config: ConfigApi) -> None:
         self._bridge = bridge
         self._config = config
-        self._uploading = asyncio.Lock()
         self._first_half: _FirstHalf | None = None
         self._has_full_control = True
-        bridge.on_reload.append(self._forget_warnings)
+        # Whoever changes the configuration has seen to them. An upload tells its own after its reload.
+        bridge.on_reload.append(lambda: self._report("warnings", None))
 
     def routes(self) -> list[web.RouteDef]:
         return [
@@ -59,12 +60,13 @@ class ControllerApi:
             self._report("file", f"xLights cannot upload: {error}")
             raise Failure(str(error)) from None
         self._report("file", None)
+        self._report("others", None)
         return web.Response()
 
     async def _other_outputs(self, request: web.Request) -> web.Response:
         if request.method == hdrs.METH_POST:
             self._report(
-                "warnings", "xLights has uploaded a panel, a screen or another output that is not here."
+                "others", "xLights has uploaded a panel, a screen or another output that is not here."
             )
         elif request.match_info["name"] == "co-other":
             self._has_full_control = True  # Only then does an upload ask for this, and nothing else tells.
@@ -87,40 +89,39 @@ class ControllerApi:
         return await self._take(request, "outputs")
 
     async def _take(self, request: web.Request, half: str) -> web.Response:
-        async with self._uploading:
-            first, self._first_half = self._first_half, None
-            if first and (first.name == half or time.monotonic() > first.ended + _BETWEEN_HALVES_S):
-                first = None
-            try:
-                async with asyncio.timeout(_UPLOAD_S):
-                    result = await self._apply(request, half, first.revision if first else "")
-            except (Failure, TimeoutError) as error:
-                reason = str(error) or f"it took more than {_UPLOAD_S:.0f} s."
-                result = {"refusals": {half: reason}, "warnings": [], "revision": ""}
-            if first is None:
-                self._first_half = _FirstHalf(half, result["revision"], time.monotonic())
-                self._report("warnings", None)
-        if result["warnings"]:
-            self._report("warnings", " ".join(["After xLights' upload:", *result["warnings"]]))
+        has_full_control = self._has_full_control
+        try:
+            async with asyncio.timeout(_UPLOAD_S):
+                body = await _read(request)  # Before waiting, since xLights hangs up after 10 s.
+                async with self._config.editing:
+                    result = await self._apply(request, half, body, has_full_control)
+        except (Failure, TimeoutError) as error:
+            result = {"refusals": {half: str(error) or f"it took more than {_UPLOAD_S:.0f} s."}}
         for name, reason in result["refusals"].items():
             self._report(name, reason and f"xLights' upload of {name} was not taken: {reason}")
         if (reason := result["refusals"].get(half)) and not result.get("waits"):
             raise BadInput(reason)
-        return web.json_response({"status": "OK"})
+        return await _do_nothing(request)
 
-    async def _apply(self, request: web.Request, half: str, amends: str) -> Json:
+    async def _apply(self, request: web.Request, half: str, body: bytes, has_full_control: bool) -> Json:
         upload, editing = await import_late("web.upload"), await import_late("config.edit.editing")
-        path, body = editing.file_of(self._bridge.patch), await _read(request)
+        first, self._first_half = self._first_half, None
+        if first and (first.name == half or time.monotonic() > first.ended + _BETWEEN_HALVES_S):
+            first = None
+        path = editing.file_of(self._bridge.patch)
         running = await asyncio.to_thread(editing.fingerprint, self._bridge.patch)
-        arguments = str(path), half, "full" * self._has_full_control, amends, running
-        async with self._config.editing:
-            result: Json = await upload.in_process("pixelwire.web.take_upload", arguments, _whole(body))
-            if result["lines"]:
-                log.info("xLights has uploaded its %s:\n%s", half, "\n".join(result["lines"]))
-            if result["revision"]:
-                await self._config.apply(request, result["revision"])
-            elif result["is_stale"]:
-                await asyncio.shield(self._bridge.reload())
+        arguments = str(path), half, "full" * has_full_control, first.revision if first else "", running
+        result: Json = await upload.in_process("pixelwire.web.take_upload", arguments, _whole(body))
+        if result["lines"]:
+            log.info("xLights has uploaded its %s:\n%s", half, "\n".join(result["lines"]))
+        if result["revision"]:
+            await self._config.apply(request, result["revision"])
+        elif result["is_stale"]:
+            await asyncio.shield(self._bridge.reload())
+        if first is None:
+            self._first_half = _FirstHalf(half, result["revision"], time.monotonic(), result["warnings"])
+        warnings = " ".join(dict.fromkeys((first.warnings if first else []) + result["warnings"]))
+        self._report("warnings", warnings and f"After xLights' upload: {warnings}")
         return result
 
     def _report(self, subject: str, problem: str | None) -> None:
@@ -130,11 +131,6 @@ class ControllerApi:
             problems[f"upload {subject}"] = problem
         else:
             problems.pop(f"upload {subject}", None)
-
-    def _forget_warnings(self) -> None:
-        """Whoever changes the configuration has seen to them."""
-        if not self._uploading.locked():
-            self._report("warnings", None)
 
 
 async def _read(request: web.Request) -> bytes:

@@ -6,7 +6,6 @@ An upload has two halves, the inputs and the outputs, which come in either order
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
 from pydantic import Field
 
@@ -75,9 +74,7 @@ class Upload:
         if self.memory.waiting:
             return self.take_outputs(self.memory.waiting)
         ports = [
-            Port(
-                strip.number, "", [self._string(x.string, ANY_CHIP, x, False) for x in strings_of(strip.plan)]
-            )
+            Port(strip.number, "", [_string(x.string, ANY_CHIP, x, False) for x in strings_of(strip.plan)])
             for strip in self._rig.strips.values()
             if self._follows_inputs(strip, controller)
         ]
@@ -121,32 +118,20 @@ class Upload:
         return is_placed and not any("color_order" in told.inexact for told in strings_of(plan))
 
     def _strings(self, port: PixelPort, has_full_control: bool) -> Iterator[String]:
-        for sent in port.virtual_strings:
-            told = self._told.get(sent.description)
-            yield self._string(sent, port.protocol or ANY_CHIP, told, has_full_control)
-
-    def _string(
-        self, sent: VirtualString, protocol: str, told: Told | None, has_full_control: bool
-    ) -> String:
-        """Without full control, xLights fills in what a model leaves open: as we told it, or a default."""
-        filler, doubtful = (told.string, told.inexact) if told else (_UNSET, set(_SETTINGS))
-        settings = {
-            setting: getattr(sent, key)
-            for key, setting in _SETTINGS.items()
-            if has_full_control or key not in doubtful or getattr(sent, key) != getattr(filler, key)
+        """A colour order that xLights has set goes when it sets none. One that was set here stays."""
+        names = [prop_name(sent.description) for sent in port.virtual_strings]
+        before = self._rig.strips.get(port.port_number + 1) or self._rig.holder(names)
+        was_set = {
+            prop_name(told.description): self.memory.props.get(prop_name(told.description))
+            == told.color_order
+            for told, *_ in (strings_of(before.plan) if before else ())
         }
-        name, colours = prop_name(sent.description), _colours(sent, told, has_full_control)
-        first, nodes = sent.start_channel + 1, -(-sent.pixel_count // (sent.group_count or 1))
-        was_set = told is not None and self.memory.props.get(name) == told.string.color_order
-        return String(
-            name=name,
-            channels=range(first, first + nodes * colours.node.width),
-            node=colours.node,
-            protocol=protocol,
-            colour_order=colours.order,
-            resets_order=was_set and _is_plain(sent),
-            **settings,
-        )
+        all_were_set = all(was_set.values())
+        for name, sent in zip(names, port.virtual_strings, strict=True):
+            string = _string(
+                sent, port.protocol or ANY_CHIP, self._told.get(sent.description), has_full_control
+            )
+            yield replace(string, resets_order=_is_plain(sent) and was_set.get(name, all_were_set))
 
     def _remember(self, outputs: Outputs) -> None:
         props = self.memory.props
@@ -161,9 +146,24 @@ class Upload:
         self.memory.props = dict([*props.items()][-_MAX_REMEMBERED:])
 
 
-class _Colours(NamedTuple):
-    node: NodeType
-    order: str | None = None
+def _string(sent: VirtualString, protocol: str, told: Told | None, has_full_control: bool) -> String:
+    """Without full control, xLights fills in what a model leaves open: as we told it, or a default."""
+    filler, doubtful = (told.string, told.inexact) if told else (_UNSET, set(_SETTINGS))
+    settings = {
+        setting: getattr(sent, key)
+        for key, setting in _SETTINGS.items()
+        if has_full_control or key not in doubtful or getattr(sent, key) != getattr(filler, key)
+    }
+    node, order = _colours(sent, told, has_full_control)
+    first, nodes = sent.start_channel + 1, -(-sent.pixel_count // (sent.group_count or 1))
+    return String(
+        name=prop_name(sent.description),
+        channels=range(first, first + nodes * node.width),
+        node=node,
+        protocol=protocol,
+        colour_order=order,
+        **settings,
+    )
 
 
 def _is_plain(sent: VirtualString) -> bool:
@@ -171,19 +171,19 @@ def _is_plain(sent: VirtualString) -> bool:
     return "RGBWW".startswith(sent.color_order)
 
 
-def _colours(sent: VirtualString, told: Told | None, has_full_control: bool) -> _Colours:
+def _colours(sent: VirtualString, told: Told | None, has_full_control: bool) -> tuple[NodeType, str | None]:
     """An upload does not have the model's string type, so that stays as the rig has it."""
     order, natural = sent.color_order, COLOURS[: len(sent.color_order)]
     if order == "W":
-        return _Colours(NodeType(1, "", False))
+        return NodeType(1, "", False), None
     own = told.run.input_order if told and "color_order" not in told.inexact else ""
     if len(own) == len(COLOURS) and order == "RGB":  # xLights sends that for five colours too.
         natural = COLOURS
     node = NodeType(len(natural), own if sorted(own) == sorted(natural) else natural, False)
     if told and node.order != natural:
-        return _Colours(node, told.string.color_order if _is_plain(sent) else order)
+        return node, told.string.color_order if _is_plain(sent) else order
     is_chips_own = told and told.string.color_order == order and told.run.order == told.chip.order
-    return _Colours(node, None if _is_plain(sent) or (is_chips_own and not has_full_control) else order)
+    return node, None if _is_plain(sent) or (is_chips_own and not has_full_control) else order
 
 
 def _universes(inputs: list[Universes]) -> Iterator[Output]:
