@@ -38,7 +38,20 @@ def add(target: Path, copy: Path, previous: int | None = None) -> None:
     """Renames the copy to be the newest version. It follows the one before, unless another is named."""
     newest = max((version.number for version in beside(target)), default=0)
     follows = newest if previous is None else previous
-    copy.replace(target.with_name(f".{target.name}.v{newest + 1}-after-{follows}"))
+    copy.replace(_path(target, newest + 1, follows))
+
+
+def join_to_next(target: Path, number: int) -> None:
+    """Drops a version, so that an undo of the next one takes back both."""
+    kept = beside(target)
+    for dropped in (version for version in kept if version.number == number):
+        for version in (each for each in kept if each.previous == number):
+            version.path.replace(_path(target, version.number, dropped.previous))
+        dropped.path.unlink()
+
+
+def _path(target: Path, number: int, previous: int) -> Path:
+    return target.with_name(f".{target.name}.v{number}-after-{previous}")
 
 
 def tidy(target: Path, like: os.stat_result) -> None:
