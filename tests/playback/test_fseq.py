@@ -118,6 +118,7 @@ ZSTD, ZLIB = fseq(FRAMES, packing="zstd"), fseq(FRAMES, packing="zlib")
         (edited(ZSTD, 18, b"\0"), "no frame time"),
         (edited(ZSTD, 20, b"\5"), "compression type 5"),
         (edited(ZLIB, len(ZLIB) - 4, bytes(4)), "damaged after frame 4"),
+        (edited(ZLIB, 36, bytes([ZLIB[36] - 1])), "damaged after frame 2"),
         (fseq(FRAMES, ranges=[(0, 13)]), "sparse ranges hold more"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -1,14 +1,17 @@
 """pixelwire play"""
 
+import time
 from collections.abc import Iterator
 from typing import Annotated, Any
 
 import typer
 
 from pixelwire.cli.client import Client, UrlOption
-from pixelwire.cli.common import ConfigOption, format_table
-from pixelwire.errors import BadInput
+from pixelwire.cli.common import ConfigOption, format_table, note
+from pixelwire.errors import BadInput, Failure
 from pixelwire.text import count, printable
+
+_POLLS, _POLL_S = 10, 0.1
 
 
 def play(
@@ -42,10 +45,23 @@ def play(
     elif name is None:
         print(*_choices(client), sep="\n\n")
     else:
-        state = client.ask("POST", "/api/play", {"name": name} | given)
+        playing = _once_begun(client, client.ask("POST", "/api/play", {"name": name} | given))
+        if playing and playing["problem"]:
+            raise Failure(playing["problem"])
         print(printable(f'Playing "{name}". `pixelwire play --stop` ends it.'))
-        if state["blackout"]:
-            print("warning: blackout is on, so nothing lights. `pixelwire test --blackout off` ends it.")
+        if playing and not playing["shown_on"]:
+            note("warning: no strip shows it at present. `pixelwire explain STRIP` says who has a strip.")
+
+
+def _once_begun(client: Client, state: dict[str, Any]) -> dict[str, Any] | None:
+    """What was played last. A sequence takes a moment to give its first frame, and may have ended since."""
+    for _ in range(_POLLS):
+        playing = next((each for each in state["playing"] if each["by"] == "play"), None)
+        if not playing or playing["shown_on"] or playing["problem"]:
+            break
+        time.sleep(_POLL_S)
+        state = client.ask("GET", "/api/status", only="playing")
+    return playing
 
 
 def _clock(seconds: float) -> str:

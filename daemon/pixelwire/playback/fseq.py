@@ -239,6 +239,8 @@ class _Inflater:
     def read(self, most: int) -> bytes:
         while not self._zlib.eof:
             data = self._zlib.unconsumed_tail or self._part.read(_CHUNK_BYTES)
-            if (chunk := self._zlib.decompress(data, most)) or not data:
+            if chunk := self._zlib.decompress(data, most):
                 return chunk
+            if not data:
+                raise zlib.error("a block ends before its checksum")
         return b""
