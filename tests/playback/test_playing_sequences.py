@@ -99,6 +99,15 @@ def test_it_starts_anywhere_and_can_be_moved_both_ways(house, packing):
         rig.sees(frames[number])
 
 
+def test_a_file_that_was_replaced_plays_on_after_a_seek(house):
+    rig = house()
+    rig.store([[1] * 3] * 200)
+    playing = rig.play(position_s=2)
+    rig.store([[2] * 3] * 300)
+    rig.player.move(playing, rig.now, rig.now)
+    rig.sees([2] * 3)
+
+
 def test_a_cued_sequence_follows_the_one_before_with_no_dark_frame(house):
     rig = house()
     rig.store([[1] * 3], "one.fseq")

@@ -96,16 +96,17 @@ class ReadAhead:
                 at_s = self._position_s
             elif self._loop:
                 at_s = began_s = began_s + sequence.length_s
-                sequence = self._open(sequence)
             else:
                 with self._turn:
                     if not self._must_seek:
                         self.end_s = sequence.length_s
                     self._turn.wait_for(lambda: self._must_seek or self._is_closed)
                     self._must_seek, at_s = False, self._position_s
+            if not self._is_closed:
+                sequence = self._open(sequence)
 
     def _open(self, earlier: Sequence | None = None) -> Sequence:
-        """Each time round a loop, so that a new upload takes over."""
+        """Again for each seek, and each time round a loop. So a new upload takes over there."""
         sequence = Sequence(self._path)
         if earlier and earlier.header == sequence.header:
             return earlier
