@@ -17,6 +17,7 @@ from pixelwire.patch.assumed import assumed_current
 from pixelwire.patch.patch import StripPlan
 from pixelwire.patch.props import Prop, find_props
 from pixelwire.patch.strips import Strip
+from pixelwire.rdm.describe import describe_device
 from pixelwire.render.colour import Shader
 from pixelwire.render.look import Look
 from pixelwire.render.model import light_strip
@@ -77,6 +78,8 @@ def _trace(bridge: Bridge, look: Look, strip: StripLook, number: int, now: float
         steps.append(("Wire", text))
     if pixel.run.name:
         steps.append(("Prop", f'"{pixel.run.name}", on strip "{name}"'))
+    if device := describe_device(bridge.patch, name):
+        steps.append(("RDM", device))
     if worker and worker.connected:
         steps += _failsafe(worker.driver, table)
     steps.append(("Port", _port(worker.driver if worker else None, table)))

@@ -14,17 +14,12 @@ from pixelwire.insight.findings.files import FileCauses
 from pixelwire.insight.status import Json
 from pixelwire.text import suggest
 
-_SHORTEST_SPAN_S = 0.5
-_LONGEST_SPAN_S = 5.0
 _TURN_S = 0.0003  # A large rig takes milliseconds to diagnose, and frames leave between the turns.
 
 
 class Snapshots:
     def __init__(self, bridge: Bridge) -> None:
         self._bridge = bridge
-        self._counted = (bridge.started, dict[str, int]())
-        self._fps: dict[str, float] = {}
-        self._measuring = asyncio.Lock()
         self._files = FileCauses(bridge)
 
     async def take(self, only: Collection[str] = ()) -> Json:
@@ -39,7 +34,7 @@ class Snapshots:
             "strips": lambda: strips,
             "causes": lambda: causes.as_json(status.problems(bridge, causes.has("waiting_for_sync"))),
             "dongles": lambda: [
-                each | {"fps": self._fps.get(each["name"], 0.0)} for each in status.dongles(bridge)
+                each | {"fps": bridge.rates.fps.get(each["name"], 0.0)} for each in status.dongles(bridge)
             ],
             "supplies": lambda: status.supplies(bridge.show),
             "fpp": lambda: fpp_status.fpp(bridge, now),
@@ -52,7 +47,7 @@ class Snapshots:
                 raise BadInput(f'the status has no list "{name[:40]}". {suggest(name, lists)}')
         wanted = [*only, *["causes"] * ("strips" in only)] or list(lists)
         if "dongles" in wanted:
-            await self._measure()
+            await bridge.rates.measure()
         strips, causes = await self._strips() if "causes" in wanted else ([], Causes())
         now = time.monotonic()
         snapshot = {
@@ -64,23 +59,6 @@ class Snapshots:
             "problems": status.problems(bridge),
         }
         return snapshot | {name: lists[name]() for name in dict.fromkeys(wanted)}
-
-    async def _measure(self) -> None:
-        """Frame rates are taken between one request and the next, so the first has to wait for its own."""
-        async with self._measuring:
-            if time.monotonic() - self._counted[0] > _LONGEST_SPAN_S:
-                self._counted = self._count()
-                await asyncio.sleep(_SHORTEST_SPAN_S)
-            (since, before), (now, frames) = self._counted, self._count()
-            if now - since >= _SHORTEST_SPAN_S:
-                self._counted = (now, frames)
-                self._fps = {
-                    name: round(max(count - before.get(name, 0), 0) / (now - since), 1)
-                    for name, count in frames.items()
-                }
-
-    def _count(self) -> tuple[float, dict[str, int]]:
-        return time.monotonic(), {name: worker.frames for name, worker in self._bridge.workers.items()}
 
     async def _strips(self) -> tuple[list[Json], Causes]:
         of_files = await self._files.findings()

@@ -190,6 +190,8 @@ def problems(bridge: "Bridge", without_sync: bool = False) -> list[str]:
     found += bridge.fpp.problems.values() if bridge.fpp else ()
     if bridge.reload_error:
         found.append(f"The file was not reloaded, so an earlier version runs: {bridge.reload_error}")
+    if bridge.rdm.changes.problem:
+        found.append(bridge.rdm.changes.problem)
     found += (
         f"Sync on universe {key.address} is lost. Output is frozen until it returns. {RUN_ON_ADVICE}"
         for key, group in bridge.show.router.dmx.syncs.groups.items()

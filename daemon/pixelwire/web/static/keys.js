@@ -47,12 +47,17 @@ export const GROUPS = {
     "gain_input",
   ],
   "Senders and loss": ["protocols", "senders", "on_loss", "loss_delay_s", "fade_s", "on_exit"],
+  RDM: ["label", "rdm", "rdm_identity", "rdm_maker"],
 };
 
 export const HINTS = {
   device: 'A serial port, "serial:ID" or "virtual"',
   "strip.port": "The dongle's output, from 1",
   "artnet.name": "As consoles list this node",
+  label: "What consoles show. Empty is the strip's name",
+  rdm: "RDM has no password, so list the senders before you allow changes",
+  rdm_identity: "Any text. A spare computer with the same one gives the same UIDs",
+  rdm_maker: "The first part of each UID, as a decimal number",
   how_many: "They fill the free ports, dongle after dongle",
   firmware: "What the board runs",
   firmware_order: "The colour order that the firmware is set to",
@@ -158,6 +163,9 @@ const TITLES = {
   dtr_rts: "DTR and RTS",
   bind: "Listen on",
   ipv6: "IPv6",
+  rdm: "Consoles may",
+  rdm_identity: "Identity for UIDs",
+  rdm_maker: "Maker's code",
   start: "First LED",
   t0h_ns: "T0H (ns)",
   t1h_ns: "T1H (ns)",
@@ -174,6 +182,7 @@ export const keyTitle = (key) =>
 export const CHOICE_NAMES = {
   protocols: PROTOCOLS,
   mode: { pixels: "each pixel", colour: "one colour", "dimmer-colour": "dimmer and one colour" },
+  rdm: { read: "find, read and identify", write: "also set address, label and mode", off: "do nothing" },
   merge: { htp: "HTP: highest wins", ltp: "LTP: latest wins" },
   on_sync_loss: { freeze: "hold the look", run: "run on" },
   on_loss: { hold: "hold the look", blackout: "go dark", fade: "fade out" },
@@ -193,7 +202,7 @@ export const UNSET_NAMES = {
   loop: "only when idle or selected",
 };
 
-export const WIDE_KEYS = ["name", "device", "protocol", "firmware", "led_kind", "merge", "mode", "idle", "sequence", "loop"];
+export const WIDE_KEYS = ["name", "device", "protocol", "firmware", "led_kind", "merge", "mode", "rdm", "idle", "sequence", "loop"];
 
 export const FRACTION_KEYS = ["brightness", "white_balance"];
 
