@@ -2,7 +2,7 @@
 
     sudo .venv/bin/python benchmarks/playback.py
 
-It takes about two minutes, and needs two idle cores, iproute2 and the "test" extra.
+It takes about three minutes, and needs two idle cores, 500 MB in /tmp, iproute2 and the "test" extra.
 All traffic stays in network namespaces of its own. docs/playback.md has the figures.
 """
 
@@ -33,11 +33,11 @@ from support.netns import Host
 from support.web import request
 
 STEP_MS = 25
-SHORT_FRAMES, LONG_FRAMES = 2 * LOOKS, 750 * LOOKS  # 1.6 s and 10 minutes.
+SHORT_FRAMES, LONG_FRAMES = 2 * LOOKS, 375 * LOOKS  # 1.6 s and 5 minutes.
 
 
 class Show(Load):
-    """zstd would store plain noise as it is. This it packs to about a fifth, and must really decode."""
+    """zstd would store plain noise as it is. This it packs to about a quarter, and must really decode."""
 
     def levels(self, look: int, source: int) -> np.ndarray:
         noise = super().levels(look, source).reshape(-1, 3)

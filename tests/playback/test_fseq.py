@@ -79,6 +79,15 @@ def test_a_file_is_not_read_by_the_header_of_the_one_that_it_replaced(path):
         next(sequence.stored_frames())
 
 
+def test_the_check_reads_on_to_the_checksum_past_the_last_frame(path):
+    data = edited(fseq(FRAMES, packing="zlib", per_block=5), 14, b"\2")
+    assert read(path, data) == FRAMES[:2]
+    Sequence(path).check(10)
+    path.write_bytes(data[:-1] + b"?")
+    with pytest.raises(BadInput, match="damaged"):
+        Sequence(path).check(10)
+
+
 def test_there_may_be_more_than_255_blocks(path):
     frames = [number.to_bytes(4) for number in range(300)]
     assert read(path, fseq(frames, packing="zstd", per_block=1)) == frames

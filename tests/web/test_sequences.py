@@ -1,5 +1,7 @@
 """Listing, uploading, fetching and removing sequences over HTTP."""
 
+import errno
+import os
 import random
 import socket
 import urllib.request
@@ -65,6 +67,17 @@ def test_an_upload_that_breaks_off_leaves_nothing(served):
 def test_a_bad_request_to_record_is_refused(served, body):
     assert served.ask("POST", "/api/record", body).status == 400
     assert served.get("/api/record")["recording"] is None
+
+
+def test_a_recording_that_cannot_be_written_replaces_nothing(served, monkeypatch):
+    def fail(fd):
+        raise OSError(errno.EIO, "Input/output error")
+
+    served.ask("PUT", "/api/sequences/song", SONG)
+    monkeypatch.setattr(os, "fsync", fail)
+    served.ask("POST", "/api/record", {"name": "song", "replace": True})
+    assert "Input/output error" in wait_until(lambda: served.get("/api/record")["recording"]["problem"])
+    assert [(path.name, path.read_bytes()) for path in served.folder.iterdir()] == [("song.fseq", SONG)]
 
 
 def test_what_is_being_recorded_is_left_alone(served):

@@ -156,7 +156,8 @@ class Sequence:
         """From frame `first` to the end, each of `stored` bytes: the ranges joined."""
         if first < self.frame_count:
             blocks = self._blocks_from(first)
-            yield from itertools.islice(self._read(blocks, 1), first - blocks[0].first_frame, None)
+            before = blocks[0].first_frame
+            yield from itertools.islice(self._read(blocks, 1), first - before, self.frame_count - before)
 
     def check(self, patience_s: float) -> None:
         """Decodes it to its end. A small file can hold terabytes, hence the limit."""
@@ -168,7 +169,7 @@ class Sequence:
                 raise BadSequence(self._path, f"it takes more than {patience_s:g} s to decode. Split it.")
 
     def _read(self, blocks: list[_Block], at_once: int) -> Iterator[bytes]:
-        """So many frames at a time, but for the last few."""
+        """So many frames at a time, or the last few. Then nothing, on the way to the block's checksum."""
         done, held = blocks[0].first_frame, b""
         try:
             with self._path.open("rb") as file:
@@ -183,7 +184,8 @@ class Sequence:
                             yield held
                             done, held = done + wanted // self.stored, b""
                     else:
-                        reader.read(1)  # Only this makes sure that the checksum is looked at.
+                        while reader.read(_CHUNK_BYTES):
+                            yield b""
                         return
         except (zlib.error, zstandard.ZstdError):
             raise self._damaged(

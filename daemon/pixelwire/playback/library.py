@@ -142,7 +142,7 @@ class Library:
             self._drop(path, earlier)
         if len(self._uploads) >= MAX_UPLOADS:
             raise Failure(f"{MAX_UPLOADS} uploads are under way, which is the limit. Try again later.")
-        self._uploads[path] = _Upload(path.with_name(_PARTIAL.format(secrets.token_hex(8))), length)
+        self._uploads[path] = _Upload(temporary_for(path), length)
         return self._uploads[path]
 
     def _resume(self, path: Path, length: int, offset: int) -> _Upload:
@@ -199,6 +199,10 @@ class Library:
                 described[key] = self._described.get(key) or _describe(path, status.st_size)
         self._described = described
         return Listing(list(described.values()), _free_bytes(folder))
+
+
+def temporary_for(path: Path) -> Path:
+    return path.with_name(_PARTIAL.format(secrets.token_hex(8)))
 
 
 def require_space(folder: Path, length: int) -> None:

@@ -91,13 +91,8 @@ class Recorder:
         from pixelwire.playback.recording import Recording
         from pixelwire.playback.recording_layout import RecordingLayout
 
+        if path.exists() and not request.replace:
+            raise Failure(f'"{path.name}" is stored already. Choose another name, or ask to replace it.')
         layout = RecordingLayout(patch, [look.gather for look in looks])
         self._library.make_room(path, _HEADER_BYTES)
-        if request.replace:
-            path.unlink(missing_ok=True)
-        try:
-            return Recording(path, layout, round(1000 / request.fps), request.seconds)
-        except FileExistsError:
-            raise Failure(
-                f'"{path.name}" is stored already. Choose another name, or ask to replace it.'
-            ) from None
+        return Recording(path, layout, round(1000 / request.fps), request.seconds)

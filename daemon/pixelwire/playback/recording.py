@@ -8,7 +8,6 @@ import queue
 import time
 from collections.abc import Sequence
 from pathlib import Path
-from typing import BinaryIO
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from pixelwire.errors import Failure
 from pixelwire.mapping.gather import Gather
 from pixelwire.playback.capture import Capture, Taken
 from pixelwire.playback.fseq_writer import SequenceWriter
-from pixelwire.playback.library import MAX_RECORDING_S, MAX_SEQUENCE_BYTES, require_space
+from pixelwire.playback.library import MAX_RECORDING_S, MAX_SEQUENCE_BYTES, require_space, temporary_for
 from pixelwire.playback.recording_layout import RecordingLayout
 from pixelwire.render.look import Look
 from pixelwire.threads import in_thread
@@ -32,7 +31,7 @@ _TICK_S = 0.1
 
 class Recording:
     def __init__(self, path: Path, layout: RecordingLayout, step_ms: int, limit_s: float | None) -> None:
-        """It waits for the disk, and raises FileExistsError rather than overwrite."""
+        """It waits for the disk. The file gets its name with its first frame, and then replaces any other."""
         self.path = path
         self.step_s = step_ms / 1000
         self.limit_s = limit_s
@@ -42,7 +41,8 @@ class Recording:
         self._left = max(round((limit_s or MAX_RECORDING_S) / self.step_s), 1)  # Frames.
         self._waiting: queue.SimpleQueue[tuple[Taken, int] | None] = queue.SimpleQueue()
         self._ending = asyncio.Event()
-        self._file: BinaryIO = path.open("xb")
+        self._temporary = temporary_for(path)
+        self._file = self._temporary.open("xb")
         self._writer = SequenceWriter(self._file, layout.ranges, step_ms, layout.recorded)
 
     @property
@@ -121,12 +121,13 @@ class Recording:
                         writer.add(frame)
                     if time.monotonic() >= due:
                         writer.commit()
+                        if due == -math.inf:
+                            self._temporary.replace(self.path)
                         self._require_room(round(2 * _COMMIT_S / self.step_s) * len(frame))
                         due = time.monotonic() + _COMMIT_S
                 writer.finish()
         finally:
-            if not writer.committed:
-                self.path.unlink()
+            self._temporary.unlink(missing_ok=True)
 
     def _require_room(self, length: int) -> None:
         require_space(self.path.parent, length)
