@@ -53,18 +53,16 @@ async def start(bridge: Bridge, asked: PlayRequest) -> None:
     log.info('Playing "%s".', scene.name)
 
 
-def move(bridge: Bridge, asked: MoveRequest) -> None:
-    player, now = bridge.show.player, time.monotonic()
-    playing = _find(bridge, asked.name)[0]
-    if playing.by != "play" or playing.length_s is None:
-        raise BadInput(f'"{asked.name}" is not running as a sequence that was started by hand.')
+async def move(bridge: Bridge, asked: MoveRequest) -> None:
+    sequence = await bridge.library.open(_movable(bridge, asked.name).scene.sequence or "")
+    playing, now = _movable(bridge, asked.name), time.monotonic()  # It may have ended meanwhile.
     position_s = playing.position_s(now)
     if asked.position_s is not None:
-        _check_position(playing.scene, position_s := asked.position_s, playing.length_s)
-    keys = {"strips": strips_left(bridge.patch, playing)} | asked.model_dump(
-        include={"loop"}, exclude_none=True
-    )
-    player.play(playing.scene.model_copy(update=keys), now, position_s)
+        _check_position(playing.scene, position_s := asked.position_s, sequence.length_s)
+    keys = asked.model_dump(include={"loop"}, exclude_none=True) | {
+        "strips": strips_left(bridge.patch, playing)
+    }
+    bridge.show.player.play(playing.scene.model_copy(update=keys), now, position_s)
 
 
 def stop(bridge: Bridge, name: str | None) -> None:
@@ -110,6 +108,13 @@ def _find(bridge: Bridge, name: str) -> list[Playing]:
         if found := [each for each in played if each.scene.name == spelling]:
             return found
     raise BadInput(f'"{name[:100]}" has not been started, or has ended.')
+
+
+def _movable(bridge: Bridge, name: str) -> Playing:
+    playing = _find(bridge, name)[0]
+    if playing.by != "play" or not playing.scene.sequence:
+        raise BadInput(f'"{name}" is not a sequence that was started by hand.')
+    return playing
 
 
 def _as_file(name: str) -> str:

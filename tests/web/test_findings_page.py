@@ -36,6 +36,7 @@ def test_one_wrong_number_on_64_strips_is_one_cause_and_one_button_mends_it(page
     press(page, "Save and apply")
     expect(page.locator("#health")).to_have_text("No faults")
     dongles[7].wait_for(*([n] * 3 for n in range(57, 65)))
+    expect(page.get_by_text("and 58 more · Held by a live sender.")).to_be_visible()
     page.get_by_role("link", name="Sources").click()
     expect(page.get_by_role("article")).to_contain_text(["Universes 2-65"])
     page.get_by_label("Find a universe").fill("65")

@@ -82,9 +82,20 @@ def test_a_sequence_starts_at_a_position_loops_from_where_it_is_and_moves(wired,
     newest = play(served, "PATCH", name="song", loop=True)[0]
     assert newest["loop"]
     assert newest["position_s"] >= 20
-    wait_until(lambda: playing(served, "loop", "length_s") == [(True, 40)])
     play(served, "PATCH", name="song.fseq", position_s=39.9)
     dongle.wait_for([1, 2, 3], [4, 5, 6])
+    assert playing(served, "loop", "length_s") == [(True, 40)]
+
+
+def test_a_moved_sequence_does_not_take_back_the_strips_of_a_later_colour(wired, dongle):
+    served = wired(*TWO_STRIPS)
+    store(served, "song.fseq")
+    play(served, name="song")
+    play(served, colour="red", strips="b")
+    dongle.wait_for([1, 2, 3], [255, 0, 0])
+    play(served, "PATCH", name="song", position_s=20)
+    dongle.wait_for([7, 8, 9], [255, 0, 0])
+    assert served.ask("PATCH", "/api/play", {"name": "colour red", "loop": True}).status == 400
 
 
 @pytest.mark.parametrize(

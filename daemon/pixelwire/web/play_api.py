@@ -28,7 +28,7 @@ class PlayApi:
         return await self._playing()
 
     async def _move(self, request: web.Request) -> web.Response:
-        play_requests.move(self._bridge, await read_body(request, play_requests.MoveRequest))
+        await play_requests.move(self._bridge, await read_body(request, play_requests.MoveRequest))
         return await self._playing()
 
     async def _stop(self, request: web.Request) -> web.Response:

@@ -90,7 +90,7 @@ export const HINTS = {
   show_channel: "Its first channel in a sequence, from 1. Empty follows the DDP offset, or else the universes",
   "scene.colour": "A name, RRGGBB or RRGGBBWW. A pattern takes it too",
   "scene.sequence": "A stored file's name, in place of a colour and a pattern",
-  "scene.strips": "With none, it is for all",
+  "scene.strips": "If none is added, all of them",
   "scene.brightness": "As in 30 %",
   "scene.level": "The select channel picks it at this level, 1 to 255",
   "playback.idle": "Shown at the start, and on strips that have lost their sender",
@@ -145,7 +145,7 @@ export const TABLE_NAMES = {
 const TITLES = {
   ddp_offset: "DDP offset",
   idle: "Idle scene",
-  select: "Select channel, by which a console picks a scene",
+  select: "Select channel",
   null_start: "Dark LEDs at the start",
   null_end: "Dark LEDs at the end",
   current_ma: "Current (mA)",

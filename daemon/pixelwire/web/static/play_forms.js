@@ -41,7 +41,7 @@ export function openSaveScene(playing, master) {
     const option = (box, text) => el("label", { class: "check" }, box, text);
     return {
       content: [
-        hint(describeLook(playing)),
+        hint(describeLook({ ...playing, name: null })),
         fields.element,
         master < 1 &&
           option(
@@ -65,7 +65,7 @@ export function openPlaybackForm() {
     return {
       content: [
         fields.element,
-        hint("At 0, the select channel picks no scene. Each scene has a level of its own."),
+        hint("A console picks a scene by setting the select channel to that scene's level. 0 picks none."),
       ],
       read() {
         fields.clear();

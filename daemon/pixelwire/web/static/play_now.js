@@ -2,12 +2,14 @@
 
 import { ask } from "./api.js";
 import { button, el, fill, update } from "./dom.js";
-import { grouped } from "./lists.js";
+import { holderLines } from "./holders.js";
 import { openSaveScene } from "./play_forms.js";
 import { clock, describeLook, slider, stopPlaying } from "./play_widgets.js";
 import { badge, errorPlace, hint, row, section, someOf } from "./widgets.js";
 
 const STARTERS = { play: "Playing", idle: "Idle", select: "Console", multisync: "FPP" };
+
+const isLeftOver = ({ holder }) => holder.kind === "on_loss" && holder.scene; // By a console that has gone.
 
 export function playingSection() {
   const { element: error, attempt } = errorPlace();
@@ -21,17 +23,16 @@ export function playingSection() {
     cards = new Map();
     for (const each of playing) {
       const key = JSON.stringify([each.by, each.name, each.strips]);
+      if (cards.has(key)) continue; // Just after a move, the one that is about to be replaced.
       cards.set(key, earlier.get(key) ?? playingCard(each, attempt));
       cards.get(key).show(each, master);
     }
     const elements = [...cards.values()].map((card) => card.element);
     if (String([...cards.keys()]) !== String([...earlier.keys()])) fill(list, elements);
     list.hidden = !playing.length;
-    stopAll.hidden = !playing.some(({ by }) => by !== "idle");
-    const others = strips.filter(({ holder }) => !holder.scene);
-    const line = (alike) =>
-      hint(`${someOf(alike.map(({ name }) => name))}: held by ${alike[0].holder.text}.`);
-    update(holders, grouped(others, ({ holder }) => holder.text).map(line));
+    stopAll.hidden =
+      !playing.some(({ by }) => by === "play" || by === "multisync") && !strips.some(isLeftOver);
+    update(holders, holderLines(strips.filter(({ holder }) => !holder.scene)));
   }
 
   return { element: section("Now", stopAll, error, list, holders), show };

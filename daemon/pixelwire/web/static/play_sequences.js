@@ -6,9 +6,11 @@ import { clock, percent, playRow } from "./play_widgets.js";
 import { count, errorPlace, hint, number, openDialog, row, say, section, someOf } from "./widgets.js";
 
 const routeOf = (name) => `sequences/${encodeURIComponent(name)}`;
-const mebibytes = (bytes) => `${number(Math.ceil((bytes / 2 ** 20) * 10) / 10)} MiB`;
+const inUnits = (bytes, size, unit) => `${number(Math.ceil((bytes / size) * 10) / 10)} ${unit}`;
+const describeSize = (bytes) =>
+  bytes < 2 ** 30 ? inUnits(bytes, 2 ** 20, "MiB") : inUnits(bytes, 2 ** 30, "GiB");
 const describe = ({ problem, length_s, fps, bytes }) =>
-  problem ? `Cannot play: ${problem}` : `${clock(length_s)} · ${fps} fps · ${mebibytes(bytes)}`;
+  problem ? `Cannot play: ${problem}` : `${clock(length_s)} · ${fps} fps · ${describeSize(bytes)}`;
 
 export function sequencesSection() {
   const { element: error, attempt } = errorPlace();
@@ -35,7 +37,7 @@ export function sequencesSection() {
     };
     update(list, stored.sequences.map(item));
     const advice = stored.sequences.length ? "" : "None yet. Upload the .fseq files that xLights renders. ";
-    space.textContent = `${advice}${mebibytes(stored.free_bytes)} free.`;
+    space.textContent = `${advice}${describeSize(stored.free_bytes)} free.`;
   }
 
   const load = () => ask("GET", "sequences").then(take, ({ message }) => fill(error, say("fault", message)));
@@ -60,7 +62,7 @@ export function sequencesSection() {
     const room = Math.min(stored.max_bytes, stored.free_bytes);
     if (file.size > room)
       throw new Error(
-        `"${file.name}" has ${mebibytes(file.size)}, and there is room for ${mebibytes(room)}.`,
+        `"${file.name}" has ${describeSize(file.size)}, and there is room for ${describeSize(room)}.`,
       );
     if (stored.sequences.some(({ name }) => name === file.name) && !confirm(`Replace "${file.name}"?`))
       return;

@@ -13,8 +13,8 @@ export const clock = (seconds) =>
   `${Math.floor(seconds / 60)}:${String(Math.floor(seconds % 60)).padStart(2, "0")}`;
 
 /** As in: candle · ff8020 · 40 % · for roof. */
-export function describeLook({ pattern, colour, sequence, brightness, strips }) {
-  const parts = [sequence, pattern, colour, brightness < 1 && percent(brightness)];
+export function describeLook({ name, pattern, colour, sequence, brightness, strips }) {
+  const parts = [sequence !== name && sequence, pattern, colour, brightness < 1 && percent(brightness)];
   return [...parts, strips && `for ${strips.join(", ")}`].filter(Boolean).join(" · ");
 }
 

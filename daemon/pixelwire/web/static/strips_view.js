@@ -2,6 +2,7 @@
 
 import { causeList, isTrouble, isVirtual, toneOf } from "./causes.js";
 import { button, el, fill, update } from "./dom.js";
+import { describeHolders, holderLines } from "./holders.js";
 import { openPatterns } from "./patterns.js";
 import { matrixGrid, stripGrid } from "./pixel_grid.js";
 import { preview } from "./preview.js";
@@ -28,6 +29,7 @@ export function stripsView() {
   const raw = el("input", { type: "checkbox", onchange: () => (preview.isRaw = raw.checked) });
   const list = el("div", { class: "stack" });
   const causes = causeList();
+  const holders = el("div"); // Tiles have no room to say it.
   const empty = hint("Waiting for the preview. If this stays, too many pages are open.");
   let [cards, built, states] = [[], "", new Map()];
 
@@ -80,7 +82,7 @@ export function stripsView() {
     ),
   );
   return {
-    element: el("div", { class: "stack" }, tools, causes.element, props.element, list, empty),
+    element: el("div", { class: "stack" }, tools, causes.element, props.element, holders, list, empty),
     lists: [],
     showTrouble() {
       search.value = "";
@@ -90,13 +92,13 @@ export function stripsView() {
     },
     show(status) {
       causes.show(status.causes);
+      holders.hidden = status.strips.length <= MAX_CARDS;
+      update(holders, holderLines(status.strips));
       states = new Map(status.strips.map((strip) => [strip.name, strip]));
       show();
     },
   };
 }
-
-const describeHolders = (strips) => `Held by ${[...new Set(strips.map(({ holder }) => holder.text))].join("; and ")}.`;
 
 function stripCard(strip) {
   return card(strip.name, describeStrip(strip), stripGrid(strip, STRIP_SIZE, openStrip), () =>
@@ -118,7 +120,7 @@ function matrixCard(matrix) {
 }
 
 function card(name, details, grid, open) {
-  const [state, holder, remark] = [el("span"), el("p", { class: "hint holder" }), hint()];
+  const [state, holder, remark] = [el("span"), hint(), hint()];
   const heading = el(
     "div",
     { class: "row heading" },
