@@ -1,5 +1,6 @@
 """From a bare host and a blank board to light. Each step builds on those before, so only ./run runs them."""
 
+import base64
 import json
 import re
 import shlex
@@ -9,6 +10,7 @@ import pytest
 
 from kernel.guest import BUILD, booted
 from support.emulator import FLASH_ID
+from support.fpp import counting
 from support.system import wait_until
 from support.waveform import bursts
 
@@ -96,6 +98,24 @@ def test_an_edit_is_saved_and_undone(guest):
     assert guest.run(f"cat {CONFIG}") == before.replace("pixels = 60", "pixels = 7") != before
     api(guest, "POST", f"/api/config/restore?revision={revision}&version=undo")
     assert guest.run(f"cat {CONFIG}") == before
+
+
+def test_the_page_switches_fpp_on_and_a_sequence_arrives_on_port_80(guest):
+    edit(guest, {"table": "fpp", "set": {"enabled": True, "trusted": ["192.0.2.5"]}})
+    guest.wait_for("curl -sf http://192.0.2.5/api/system/info | grep -q pixelwire-")
+    data = counting(10)
+    headers = f"-H 'Upload-Name: song.fseq' -H 'Upload-Offset: 0' -H 'Upload-Length: {len(data)}'"
+    upload = (
+        f"curl -sS --fail-with-body -X PATCH {headers} --data-binary @- http://192.0.2.5/api/file/sequences"
+    )
+    guest.run(f"echo {base64.b64encode(data).decode()} | base64 -d | {upload}")
+    assert guest.run("stat -c %s /etc/pixelwire/sequences/song.fseq") == f"{len(data)}\n"
+    assert api(guest, "GET", "/api/status?only=fpp")["fpp"][0]["listening"] == [
+        "TCP port 80",
+        "UDP port 32320",
+    ]
+    print("\n" + (score := guest.run("systemd-analyze security pixelwire | tail -1")))
+    assert float(re.search(r": ([\d.]+)", score)[1]) <= 2.0
 
 
 def test_root_flashes_a_blank_board_through_its_boot_rom(guest, board):

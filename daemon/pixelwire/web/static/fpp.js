@@ -39,7 +39,7 @@ export function fppOffer(config) {
         "and plays sequences in step with an FPP player. It opens port 80 to the network.",
     ),
     labelled("Address of the computer with xLights", trusted),
-    hint("That computer then needs no password. Leave it empty to have xLights ask for the page's."),
+    hint("It then needs no password. If the page has one, you may leave this empty, and xLights asks."),
     row(button("Switch on…", switchOn, { class: "primary" })),
   );
 }
