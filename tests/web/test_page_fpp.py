@@ -23,7 +23,9 @@ def test_the_first_run_switches_the_fpp_remote_on_and_the_page_shows_what_it_doe
     desk, data = lan.host(DESK), counting(4000)
     wait_until(lambda: new_host.log.count("FPP: listening") == 2, 30)
     headers = {"Upload-Name": "<i>song.fseq", "Upload-Length": len(data), "Upload-Offset": 0}
-    assert desk.call(request, 80, "PATCH", "/api/file/sequences", data, headers, new_host.address).status == 200
+    assert (
+        desk.call(request, 80, "PATCH", "/api/file/sequences", data, headers, new_host.address).status == 200
+    )
     phone.get_by_role("link", name="Sources").click()
     with desk.udp() as player:
         player.sendto(cue(SYNC, "<i>song.fseq", 40), (new_host.address, PORT))

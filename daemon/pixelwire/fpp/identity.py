@@ -3,7 +3,6 @@
 import hashlib
 import socket
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 from pixelwire import __version__
@@ -20,9 +19,7 @@ def host_name() -> str:
 @cache
 def uuid() -> str:
     """By a network card, since SD cards are cloned, and xLights takes equal ids for one device."""
-    names = [name for _, name in socket.if_nameindex()]
-    names.sort(key=lambda name: (not Path("/sys/class/net", name, "device").exists(), name))
-    mac = next(filter(any, map(linux.mac_address, names)), None)
+    mac = linux.first_card_address()
     return f"{NAME}-{(mac or hashlib.sha256(host_name().encode()).digest()[:6]).hex()}"
 
 

@@ -1,7 +1,6 @@
 """Finds the stored sequence that a player's packet names, and hands both to the follower."""
 
 import asyncio
-import contextlib
 import logging
 import time
 from typing import NamedTuple
@@ -44,17 +43,23 @@ class MultiSync:
 
     async def run(self) -> None:
         """In order, though a packet may have to wait for the disk."""
-        follower = self._state.follower
         try:
             while True:
-                packet, host, arrived = await self._waiting.get()
-                if follower.listens_to(host, arrived):
-                    file = None
-                    if isinstance(packet, Cue) and packet.action != STOP:
-                        file = await self._file(packet.name, host, arrived)
-                    follower.hear(packet, host, file, arrived, time.monotonic())
+                try:
+                    await self._take(*await self._waiting.get())
+                except Exception:
+                    log.exception(
+                        "FPP: a packet has failed, and the show goes on. This is a bug in pixelwire."
+                    )
         finally:
-            follower.blank(time.monotonic())
+            self._state.follower.blank(time.monotonic())
+
+    async def _take(self, packet: Cue | Blank, host: str, arrived: float) -> None:
+        follower, file = self._state.follower, None
+        if follower.listens_to(host, arrived):
+            if isinstance(packet, Cue) and packet.action != STOP:
+                file = await self._file(packet.name, host, arrived)
+            follower.hear(packet, host, file, arrived, time.monotonic())
 
     async def _file(self, name: str, host: str, now: float) -> File | None:
         if (run := self._state.follower.run(now)) and run.name == name:
@@ -75,10 +80,11 @@ class MultiSync:
         """As FPP does. The library refuses all but a bare name."""
         library, stem = self._bridge.library, name.removesuffix(SEQUENCE_SUFFIX)
         for each in (f"{stem}-{host_name()}{SEQUENCE_SUFFIX}", name, f"fallback{SEQUENCE_SUFFIX}"):
-            with contextlib.suppress(BadInput):
-                try:
-                    sequence = await library.open(each)
-                except BadSequence as error:
-                    raise Failure(f"our file cannot be played. {error}") from None
-                return File(library.path(each).name, sequence.step_s, sequence.length_s)
+            try:
+                sequence = await library.open(each)
+            except BadSequence as error:
+                raise Failure(f"our file cannot be played. {error}") from None
+            except BadInput:
+                continue
+            return File(library.path(each).name, sequence.step_s, sequence.length_s)
         raise Failure("it is not stored here. Upload it with xLights' FPP Connect, or on the page.")

@@ -7,7 +7,7 @@ import numpy as np
 from pixelwire.interop.stretches import Stretches
 from pixelwire.patch.address import Address
 from pixelwire.patch.patch import Patch, Run
-from pixelwire.playback.places import Input, Places
+from pixelwire.playback.places import Input, Places, controls_follow_universes
 
 _MAX_TEXT = 120  # The room in FPP's ping.
 _MAX_RANGES = _MAX_TEXT // len("0-0,")
@@ -19,9 +19,8 @@ def channel_ranges(patch: Patch) -> str:
     used: list[range] = []
     for strip in patch.strips:
         used += (run_channels(places, run) for run in strip.inputs)
-        is_placed = any(run.address.show_offset is not None for run in strip.runs)
         for control in strip.controls:
-            if control.address.show_offset is not None or not is_placed:
+            if control.address.show_offset is not None or controls_follow_universes(strip):
                 used.append(_channels(places, control.address, control.slots, range(control.slots)))
     joined = Stretches(used).joined
     gaps = sorted(((a.stop, b.start) for a, b in pairwise(joined)), key=lambda gap: gap[0] - gap[1])

@@ -11,7 +11,7 @@ import numpy as np
 from pixelwire.mapping.gather import StripGather
 from pixelwire.mapping.layout import Index, input_bytes
 from pixelwire.patch.address import Address
-from pixelwire.patch.patch import DARK, Accept, Patch
+from pixelwire.patch.patch import DARK, Accept, Patch, StripPlan
 from pixelwire.playback.fseq import MAX_CHANNELS
 from pixelwire.playback.recorded import InputKey
 from pixelwire.playback.sequence_frames import universe_routes
@@ -41,9 +41,13 @@ def run_inputs(strip: StripGather) -> Iterator[Input]:
         yield Input(piece.part, offsets, run.address, run.input_width, accept=strip.plan.accept)
 
 
-def control_inputs(strip: StripGather) -> Iterator[Input]:
+def controls_follow_universes(strip: StripPlan) -> bool:
     """Beside pixels that have show channels, a universe's place would be some other strip's pixels."""
-    follows = all(run.address.show_offset is None for run in strip.plan.runs)
+    return all(run.address.show_offset is None for run in strip.runs)
+
+
+def control_inputs(strip: StripGather) -> Iterator[Input]:
+    follows = controls_follow_universes(strip.plan)
     for piece, control in zip(strip.controls, strip.plan.controls, strict=True):
         yield Input(
             piece.part, np.arange(control.slots, dtype=np.intp), control.address, control.slots, follows

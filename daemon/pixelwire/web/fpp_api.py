@@ -50,14 +50,9 @@ class FppApi:
     async def screen(self, request: web.Request, handler: Handler) -> web.StreamResponse:
         """Whatever passes here reaches no route of the page's, so `trusted` never opens those."""
         self._guard.check_site(request)
-        page, wants_page = self._site.web, "text/html" in request.headers.get(hdrs.ACCEPT, "")
-        if (
-            request.path == "/"
-            and wants_page
-            and page.enabled
-            and page.on_network
-            and not self._site.has_page
-        ):
+        page = self._site.web
+        wants_page = request.path == "/" and "text/html" in request.headers.get(hdrs.ACCEPT, "")
+        if wants_page and page.enabled and page.on_network and not self._site.has_page:
             raise web.HTTPFound(request.url.origin().with_port(page.port))  # For xLights' Open button.
         self._guard.check_caller(request)
         return await (handler if request.match_info.handler in self._handlers else _not_found)(request)
@@ -77,7 +72,7 @@ class FppApi:
             "mode_name": "remote",
             "sequence_filename": following["sequence"] if following else "",
             "time_elapsed": f"{minutes:02}:{seconds:02}",
-            # The player's page shows them as HTML.
+            # The player's page may show them as HTML.
             "warnings": [html.escape(each) for each in self._state.problems.values()],
         }
         return web.json_response(answer)

@@ -3,6 +3,7 @@
 import { confirmSave } from "./changes_dialog.js";
 import { previewEdit, saveEdit } from "./config.js";
 import { button, el } from "./dom.js";
+import { downloadButton } from "./downloads.js";
 import { hint, labelled, row, section } from "./widgets.js";
 
 export function fppOffer(config) {
@@ -11,7 +12,15 @@ export function fppOffer(config) {
     const steps =
       "On the Controllers tab, press Discover, and give the page's password if it asks. " +
       "Put your models on the controller's ports, and press Upload Input and Upload Output.";
-    return el("div", { class: "card stack" }, title, el("p", {}, steps));
+    return el(
+      "div",
+      { class: "card stack" },
+      title,
+      el("p", {}, "Put this file in xLights' controllers folder, and restart xLights."),
+      row(downloadButton("xLights controller file", "rig.xcontroller")),
+      el("p", {}, steps),
+      hint("The settings below are for doing it by hand instead."),
+    );
   }
   const trusted = el("input", {
     name: "trusted",
