@@ -103,7 +103,7 @@ def test_a_recording_that_starts_between_two_dongles_is_not_torn_for_good():
     take = Take(rig)
     rig.sacn(2, [1] * 3)
     for number in (2, 3, 4):
-        take.wait(STEP_S)
+        rig.wait(STEP_S)
         rig.sacn(1, [number] * 3)
         rig.sacn(2, [number] * 3)
     assert take.end() == [bytes([number] * 6) for number in (1, 2, 3, 4)]
