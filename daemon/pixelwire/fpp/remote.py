@@ -15,7 +15,7 @@ from pixelwire.fpp import identity
 from pixelwire.fpp.multisync import MultiSync
 from pixelwire.fpp.other_answers import OtherAnswers
 from pixelwire.inputs import fpp, linux
-from pixelwire.inputs.interfaces import ANY_IPV4, Interface
+from pixelwire.inputs.interfaces import ANY_IPV4, Interface, address_towards
 from pixelwire.inputs.packets import Malformed
 from pixelwire.inputs.replies import RateCap
 from pixelwire.playback.fpp_state import FppState
@@ -102,7 +102,7 @@ class Remote:
                 if packet.is_xlights:
                     self._other_answers.xlights_asks(host, now)
                 ranges = self._state.ranges(self._bridge.patch)
-                sock.sendto(identity.ping(_address_towards(host), ranges), (host, fpp.PORT))
+                sock.sendto(identity.ping(address_towards(host), ranges), (host, fpp.PORT))
 
 
 def _join(sock: socket.socket, link: Interface) -> None:
@@ -112,10 +112,3 @@ def _join(sock: socket.socket, link: Interface) -> None:
         sock.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, request + number)
     except OSError as error:
         log.warning("FPP: cannot join multicast on %s: %s.", link.name, error.strerror)
-
-
-def _address_towards(host: str) -> str:
-    """xLights takes our address from the packet, so it must be the one on the asker's network."""
-    with socket.socket(type=socket.SOCK_DGRAM) as route:
-        route.connect((host, fpp.PORT))  # Sends nothing.
-        return str(route.getsockname()[0])

@@ -51,6 +51,13 @@ class Plan(NamedTuple):
     missing: list[str]
 
 
+def address_towards(host: str) -> str:
+    """Our own IPv4 address on the way to it."""
+    with socket.socket(type=socket.SOCK_DGRAM) as probe:
+        probe.connect((host, 1))  # It sends nothing, so any port will do.
+        return str(probe.getsockname()[0])
+
+
 def scan() -> list[Interface]:
     return [
         Interface(

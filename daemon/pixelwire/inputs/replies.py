@@ -12,7 +12,7 @@ import asyncio_dgram
 from asyncio_dgram.aio import DatagramServer
 
 from pixelwire.inputs import artnet, ddp, linux
-from pixelwire.inputs.interfaces import Interface
+from pixelwire.inputs.interfaces import Interface, address_towards
 from pixelwire.inputs.listener import Listener
 from pixelwire.inputs.packets import ARTNET, DDP
 from pixelwire.inputs.protocols import Query
@@ -101,18 +101,15 @@ class Responder:
 
     def send_artnet(self, packet: bytes, host: str) -> None:
         """From the same address as our ArtPollReply: olad drops RDM that comes from another."""
-        target = (host, self.settings.port)
         try:
-            if sock := self._listeners[ARTNET].reply_socket(*self._route(target)):
-                sock.sendto(packet, target)
+            if sock := self._listeners[ARTNET].reply_socket(*self._route(host)):
+                sock.sendto(packet, (host, self.settings.port))
         except OSError as error:
             log.warning("Cannot answer an RDM request from %s: %s", host, error)
 
-    def _route(self, target: tuple[str, int]) -> tuple[str, str]:
+    def _route(self, host: str) -> tuple[str, str]:
         """The local address and the interface that face it."""
-        with socket.socket(type=socket.SOCK_DGRAM) as probe:
-            probe.connect(target)  # Sends nothing.
-            address = probe.getsockname()[0]
+        address = address_towards(host)
         return address, next((found.name for found in self.interfaces if found.has(address)), "")
 
     async def run(self) -> None:
@@ -127,7 +124,7 @@ class Responder:
         is_ddp = isinstance(query, ddp.StatusQuery)
         # Art-Net replies go to the Art-Net port, whichever port the poll came from.
         target = (host, port if is_ddp else self.settings.port)
-        address, interface = self._route(target)
+        address, interface = self._route(host)
         sock = self._listeners[DDP if is_ddp else ARTNET].reply_socket(address, interface)
         if sock is None:
             return
