@@ -1,5 +1,6 @@
 """The batch reader against the portable one, on real sockets, and its structures against libc's."""
 
+import asyncio
 import ctypes
 import socket
 import subprocess
@@ -9,10 +10,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pixelwire.inputs import linux
+from pixelwire.inputs import linux, receiver
 from pixelwire.inputs.protocols import PROTOCOLS
 from pixelwire.inputs.receiver import PortableReader
-from support import packets
+from support import packets, rdm
 from support.configs import config, strip
 from support.rig import Rig
 from support.system import need
@@ -129,3 +130,18 @@ def test_the_structures_are_laid_out_as_libc_has_them_on_arm(target):
     command = [need(f"{target}-gcc", f"gcc-{target}"), "-fsyntax-only", "-x", "c", "-"]
     result = subprocess.run(command, input=source, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
+
+
+async def test_only_levels_are_given_time_to_gather(monkeypatch):
+    """The wait blocks, so a console's many RDM requests would each hold up the frames."""
+    waits, batches = [], asyncio.Queue()
+    monkeypatch.setattr(receiver.time, "sleep", waits.append)
+    reading = receiver.Receiver(PROTOCOLS["artnet"], batches.put_nowait, linux.AVAILABLE)
+    reading.gather_s = 0.001
+    with socket.socket(type=socket.SOCK_DGRAM) as sock:
+        sock.bind(("127.0.0.1", 0))
+        reading.add(sock)
+        for packet, expected in ((rdm.table_request(1), []), (packets.artdmx(1, [1]), [0.001])):
+            sock.sendto(packet, sock.getsockname())
+            assert ((await batches.get()).datagram(0)[2], waits) == (packet, expected)
+        reading.remove(sock)

@@ -3,18 +3,15 @@
 import asyncio
 import contextlib
 import logging
-import threading
 from collections.abc import Awaitable, Callable, Mapping
-from pathlib import Path
 from typing import Any
 
-from pixelwire.config import review
-from pixelwire.config.load import parse
-from pixelwire.config.problems import ConfigError, Refused
+from pixelwire.config.problems import Refused
 from pixelwire.errors import BadInput, Failure
 from pixelwire.inputs.rdm import Uid
 from pixelwire.logs import ALWAYS
-from pixelwire.rdm.device import Device, Settings, devices
+from pixelwire.rdm.device import Device, Settings
+from pixelwire.rdm.writer import Writer
 from pixelwire.show import Show
 from pixelwire.text import named
 from pixelwire.threads import in_thread
@@ -24,9 +21,6 @@ log = logging.getLogger(__name__)
 QUIET_S = 1.0  # An encoder's spin ends with a pause this long.
 LONGEST_WAIT_S = 30.0
 _EXIT_S = 0.5
-_saving = threading.Lock()  # The last save, at the exit, may meet one that is under way.
-
-Unsaved = Mapping[Uid, Mapping[str, Any]]  # Those fields of Settings that were set.
 
 
 class Changes:
@@ -35,8 +29,9 @@ class Changes:
         self._show = show
         self._editing = editing
         self._reload = reload
-        self._unsaved: dict[Uid, Mapping[str, Any]] = {}
-        self._hosts: set[str] = set()
+        self._unsaved: dict[Uid, Mapping[str, Any]] = {}  # Those fields of Settings that were set.
+        self._writer = Writer()
+        self._hosts: set[str] = set()  # That set them.
         self._has_news = asyncio.Event()
 
     def add(self, device: Device, settings: Settings, host: str) -> None:
@@ -63,21 +58,24 @@ class Changes:
                             self._has_news.clear()
                             await asyncio.sleep(QUIET_S)
                 async with self._editing:
+                    self._has_news.clear()
                     unsaved = dict(self._unsaved)
                     if await self._save(unsaved):
                         with contextlib.suppress(BadInput):  # The bridge tells of that itself.
                             await self._reload()
                     self._unsaved = {uid: x for uid, x in self._unsaved.items() if x is not unsaved.get(uid)}
+                    if not self._unsaved:
+                        self._hosts.clear()
         finally:
             if self._unsaved:  # The console has been told that they were taken.
                 await asyncio.wait([asyncio.create_task(self._save(self._unsaved))], timeout=_EXIT_S)
 
-    async def _save(self, unsaved: Unsaved) -> bool:
+    async def _save(self, unsaved: Mapping[Uid, Mapping[str, Any]]) -> bool:
         """Whether the file has changed."""
-        path, hosts, self._hosts = self._show.patch.path, named("console", sorted(self._hosts)), set()
+        path, hosts = self._show.patch.path, named("console", sorted(self._hosts))
         assert path  # The built-in configuration is only read.
         try:
-            names, overlaps = await in_thread(lambda: _write(path, unsaved))
+            names, overlaps = await in_thread(lambda: self._writer.write(path, unsaved))
         except Exception as error:
             is_bug = not isinstance(error, BadInput | Failure)
             cause = "this is a bug in pixelwire." if is_bug else error
@@ -90,30 +88,3 @@ class Changes:
         for overlap in overlaps:
             log.warning("RDM: %s", overlap)
         return bool(names)
-
-
-def _write(path: Path, unsaved: Unsaved) -> tuple[list[str], list[str]]:
-    """Returns the strips that have changed, and the overlaps that they are now in. It blocks."""
-    from pixelwire.config.edit import editing, saving
-    from pixelwire.config.edit.changes import Change, EditRequest
-
-    with _saving:
-        text, revision = saving.read(path)
-        try:
-            patch = parse(text, path)  # Not the running one: it may have been edited by hand.
-        except ConfigError:
-            raise Failure(f"{path} cannot be used at present. `pixelwire check` says why.") from None
-        found = {device.uid: device for device in devices(patch)}
-        if patch.artnet.rdm != "write" or unsaved.keys() - found.keys():
-            raise Failure("the file has changed since, and no longer allows it.")
-        changes = {
-            found[uid].plan.name: keys
-            for uid, fields in unsaved.items()
-            if (keys := found[uid].keys_for(found[uid].settings._replace(**fields)))
-        }
-        if not changes:
-            return [], []
-        listed = [Change(table="strip", name=name, set=keys) for name, keys in changes.items()]
-        editing.edit(patch, EditRequest(revision=revision, changes=listed))
-        overlaps = review.overlaps(parse(saving.read(path)[0], path))
-        return list(changes), [each.message for each in overlaps if each.strips & changes.keys()]

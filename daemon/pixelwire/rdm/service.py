@@ -14,7 +14,7 @@ from pixelwire.outputs.frame_rates import FrameRates
 from pixelwire.rdm.changes import Changes
 from pixelwire.rdm.device import Device, devices
 from pixelwire.rdm.parameters import Pid, answer
-from pixelwire.rdm.rig import Rig, running_identify
+from pixelwire.rdm.rig import Rig, identify_pattern, running_identify
 from pixelwire.rdm.uids import host_identity
 from pixelwire.render.look import Look
 from pixelwire.show import Show
@@ -23,7 +23,7 @@ from pixelwire.universes.store import is_listed
 
 log = logging.getLogger(__name__)
 
-# A DMX cable carries about 300 requests a second, and OLA's conformance tests make under 2,000 in all.
+# A DMX cable carries about 300 requests a second, and OLA's conformance tests make about 2,000 in all.
 MAX_REPLIES_PER_HOST_PER_S = 4000
 MAX_REPLIES_PER_S = 8000
 MAX_WAITING = 2048
@@ -87,6 +87,7 @@ class RdmService:
             for port in self._ports.values()
             for uid, device in port.devices.items()
             if (test := running_identify(earlier[device.plan.table.dongle], device))
+            and test == identify_pattern(test.started)  # The page's own may not suit the new strip.
         }
         patch, ports = show.patch, show.router.dmx.node_ports()
         self._ports = {x.port_address: _Port(x.bind_index) for x in ports if x.port_address is not None}
