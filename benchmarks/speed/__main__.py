@@ -18,7 +18,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 from parts import Bench
 from subjects import OWN_CORE, stolen_and_busy
 
-PARTS = ("headline", "spaced", "features", "scale", "latency", "skew", "idle")
+PARTS = ("headline", "spaced", "features", "scale", "latency", "skew", "idle", "rdm")
 
 parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)}. Default: all.")

@@ -10,8 +10,9 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
+from console import STRIPS, Console, ManyStrips
 from load import Load, Sender
-from measure import Round, idle_percents, pause, run_round, skews_ms
+from measure import WARM_UP_S, Round, idle_percents, pause, run_round, skews_ms
 from subjects import OWN_CORE, SUBJECT_CORE, Network, Subject, bridge, ola, relay
 
 from support.system import PIXELWIRE, ROOT
@@ -168,6 +169,27 @@ class Bench:
                 for name, rs in self._take_turns(cases).items()
             ],
         )
+
+    def rdm(self) -> None:
+        rows = []
+        for title, load in (("sACN", ManyStrips()), ("Art-Net", ManyStrips(protocol="artnet"))):
+            taken: dict[str, list[Round]] = {"None": [], f"Discovery of {STRIPS} strips": []}
+            with bridge(load) as subject:
+                console = Console(load, subject.desk, subject.address)
+                for _ in range(self.rounds):
+                    # It begins after the warm-up, so that the very first discovery is measured too.
+                    for rounds, wait_s in zip(taken.values(), (np.inf, WARM_UP_S), strict=True):
+                        console.asks_from = console.frames + wait_s * load.fps
+                        rounds.append(run_round(subject, console, self.seconds))
+                console.read_replies()
+            assert len(console.found) == STRIPS
+            for (name, rounds), replies in zip(
+                taken.items(), ("", f"{console.answered:,} of {console.asked:,}"), strict=True
+            ):
+                latencies = [each.latencies_ms for each in rounds]
+                worst, whole = f"{max(map(max, latencies)):.2f}", spread(x.whole_percent for x in rounds)
+                rows.append((title, name, *_percentiles(latencies), worst, whole, replies))
+        table("Levels | RDM | Median, ms | 99th percentile, ms | Worst, ms | Frames whole, % | Replies", rows)
 
     def skew(self) -> None:
         load = Load(32, multicast=True, sync=True)
