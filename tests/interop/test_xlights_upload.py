@@ -271,6 +271,9 @@ def test_plain_rgb_is_the_chips_order_and_takes_back_an_order_that_xlights_set(t
     for name, order in zip("mmmmn", ("RGB", "BGR", "RGB", "BGR", "RGB"), strict=True):
         file.outputs({1: [string(name, 1, colorOrder=order)]})
         assert file.wires() == [[2, 1, 3] if order == "RGB" else [3, 2, 1]]
+    for name, order in (("m", "BGR"), ("renamed", "RGB")):
+        file.outputs({1: [string(name, 1, colorOrder=order), string("n", 1, 3)]})
+    assert file.wires() == [[2, 1, 3, 5, 4, 6]]
 
 
 @pytest.mark.parametrize("kind", ["GRB Nodes", "RGBWW Nodes"])

@@ -76,9 +76,8 @@ def port_segments(strings: list[String], chip: Chip, controller: Controller, not
         if segment.order != ONE_CHANNEL:
             _fill_last_chip(segments, len(chip.order))
         pieces = replace(segment, null_start=segment.null_start + dark // len(segment.order)).cut(jumps)
-        segments += (
-            (x for piece in pieces for x in _zigzag_as_fpp(piece)) if controller.plays_as_fpp else pieces
-        )
+        for piece in pieces:
+            segments += _zigzag_as_fpp(piece) if controller.plays_as_fpp else [piece]
         dark = 0
     return segments
 

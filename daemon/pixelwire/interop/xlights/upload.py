@@ -92,9 +92,8 @@ class Upload:
             self.memory.waiting, self.outside = outputs, named("model", outside)
             return None
         self.memory.waiting = None
-        updated = update(
-            self._text, self._path, Wiring(controller, ports), self.notes, gone=self.memory.props
-        )
+        wiring = Wiring(controller, ports)
+        updated = update(self._text, self._path, wiring, self.notes, gone=self.memory.props)
         self._remember(outputs)
         return updated
 
@@ -121,26 +120,22 @@ class Upload:
         """A colour order that xLights has set goes when it sets none. One that was set here stays."""
         names = [prop_name(sent.description) for sent in port.virtual_strings]
         before = self._rig.strips.get(port.port_number + 1) or self._rig.holder(names)
-        was_set = {
-            prop_name(told.description): self.memory.props.get(prop_name(told.description))
-            == told.color_order
-            for told, *_ in (strings_of(before.plan) if before else ())
+        set_here = {
+            name: run.order != chip.order and self.memory.props.get(name) != present.color_order
+            for present, run, chip, _ in (strings_of(before.plan) if before else ())
+            if (name := prop_name(present.description))
         }
-        all_were_set = all(was_set.values())
+        any_set_here = any(set_here.values())  # Then a new model is most likely of the same pixels.
         for name, sent in zip(names, port.virtual_strings, strict=True):
-            string = _string(
-                sent, port.protocol or ANY_CHIP, self._told.get(sent.description), has_full_control
-            )
-            yield replace(string, resets_order=_is_plain(sent) and was_set.get(name, all_were_set))
+            told = self._told.get(sent.description)
+            string = _string(sent, port.protocol or ANY_CHIP, told, has_full_control)
+            yield replace(string, resets_order=_is_plain(sent) and not set_here.get(name, any_set_here))
 
     def _remember(self, outputs: Outputs) -> None:
         props = self.memory.props
         for sent in (string for port in outputs.ports for string in port.virtual_strings):
-            name, order, told = (
-                prop_name(sent.description),
-                sent.color_order,
-                self._told.get(sent.description),
-            )
+            name, order = prop_name(sent.description), sent.color_order
+            told = self._told.get(sent.description)
             is_ours = not outputs.has_full_control and told is not None and told.string.color_order == order
             props[name] = "" if _is_plain(sent) or (is_ours and props.get(name) != order) else order
         self.memory.props = dict([*props.items()][-_MAX_REMEMBERED:])
@@ -189,12 +184,12 @@ def _colours(sent: VirtualString, told: Told | None, has_full_control: bool) -> 
 def _universes(inputs: list[Universes]) -> Iterator[Output]:
     for entry in inputs:
         for universe, start in enumerate(entry.channels[:: entry.channel_count], entry.id):
-            yield Output(
-                INPUT_KINDS[entry.type], "", universe, range(start, start + entry.channel_count), True
-            )
+            channels = range(start, start + entry.channel_count)
+            yield Output(INPUT_KINDS[entry.type], "", universe, channels, True)
 
 
 def _imported_universes(rig: Rig) -> Iterator[Output]:
+    """An import writes each run's show channel and the sizes of its universes."""
     found = {}
     for run in (run for strip in rig.strips.values() for run in strip.plan.laid_out):
         at, channel = run.address, run.address.show_channel
