@@ -235,6 +235,18 @@ def test_a_late_packet_of_the_time_before_leaves_a_repeat_alone(remote, old):
     assert remote.frame == 92
 
 
+def test_started_again_at_once_its_syncs_are_no_doubles_and_outweigh_an_old_stop(remote):
+    remote.begin()
+    remote.follow([0, 4, 8, 12])
+    remote.hear(cue(STOP))
+    remote.begin()
+    remote.follow([0, 4, 8])
+    remote.hear(cue(STOP))
+    remote.follow([8, 12])
+    remote.wait(2)
+    assert remote.frame == 92
+
+
 def test_a_true_stop_soon_after_another_still_stops(remote):
     remote.hear(cue(SYNC, frame=100), cue(STOP))
     remote.begin()

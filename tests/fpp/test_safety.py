@@ -52,8 +52,8 @@ def test_guesses_at_the_page_count_here_too(fpp_lan):
     for number in range(5):
         assert fpp_lan.ask("GET", "/metrics", None, basic(str(number)), port=8080).status == 401
     assert fpp_lan.ask("GET", "/api/system/info", None, basic(PASSWORD)).status == 429
-    opened = fpp_lan.ask("GET", "/", None, BROWSER)
-    assert (opened.status, opened.headers["Location"].rstrip("/")) == (302, f"http://{BRIDGE}:8080")
+    opened = fpp_lan.ask("GET", "/", None, BROWSER | {"Host": f"{BRIDGE}:99999"})
+    assert (opened.status, opened.headers["Location"]) == (302, f"http://{BRIDGE}:8080/")
 
 
 def test_without_a_password_only_the_trusted_may_ask_and_no_web_page_in_their_browser(fpp_lan):

@@ -136,6 +136,16 @@ def test_a_packet_lights_the_pins(guest, board):
     wait_for_light(guest, board)
 
 
+def test_the_service_records_and_stores_a_sequence_and_a_timer_plays_it(guest):
+    guest.run("pixelwire record look --seconds 2")
+    recorded = "/etc/pixelwire/sequences/look.fseq"
+    guest.run(f"curl -sS --fail-with-body -b /run/cookies -T {recorded} {PAGE}/api/sequences/copy")
+    guest.run("systemd-run --wait --uid pixelwire /opt/pixelwire/current/bin/pixelwire play copy --loop")
+    (playing,) = api(guest, "GET", "/api/status?only=playing")["playing"]
+    assert (playing["name"], playing["problem"]) == ("copy.fseq", None)
+    guest.run("pixelwire play --stop")
+
+
 def test_a_replugged_dongle_lights_again_without_false_advice(guest, board):
     board.call("unplug")
     guest.wait_for("journalctl --unit pixelwire | grep -q 'the device was unplugged'")

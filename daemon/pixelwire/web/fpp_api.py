@@ -53,7 +53,8 @@ class FppApi:
         page = self._site.web
         wants_page = request.path == "/" and "text/html" in request.headers.get(hdrs.ACCEPT, "")
         if wants_page and page.enabled and page.on_network and not self._site.has_page:
-            raise web.HTTPFound(request.url.origin().with_port(page.port))  # For xLights' Open button.
+            name = re.sub(r":\d+$", "", request.host)
+            raise web.HTTPFound(f"http://{name}:{page.port}/")  # For xLights' Open button.
         self._guard.check_caller(request)
         return await (handler if request.match_info.handler in self._handlers else _not_found)(request)
 
