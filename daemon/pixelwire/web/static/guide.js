@@ -27,9 +27,11 @@ export function openGuide(strip) {
     /** Resolves to the value of the answer that is chosen, or throws it if it is a dead end. */
     question: (title, details, answers) =>
       new Promise((resolve, reject) => {
-        const choices = answers.map(({ label, value, tone }) =>
-          button(label, () => (value instanceof DeadEnd ? reject : resolve)(value), { class: tone }),
-        );
+        const answer = (value) => {
+          for (const choice of choices) choice.disabled = true;
+          (value instanceof DeadEnd ? reject : resolve)(value);
+        };
+        const choices = answers.map(({ label, value, tone }) => button(label, () => answer(value), { class: tone }));
         turnTo(title, details, el("div", { class: "answers" }, choices));
       }),
   };
