@@ -84,6 +84,6 @@ def test_a_strip_on_a_virtual_dongle_is_never_called_live(serve):
     wait_until(lambda: served.get("/api/status")["sources"])
     status = pixelwire("status", "--url", served.url).stdout
     explained = pixelwire("explain", "s", "--url", served.url).stdout
-    assert re.search(r"^s +d +1 +Virtual dongle$", status, re.M)
+    assert re.search(r"^s +d +1 +Virtual dongle +a live sender$", status, re.M)
     assert not re.search("Live|connected|Light is being sent", status + explained)
     assert explained.count("no real strip lights") == 1
