@@ -19,9 +19,7 @@ def test_status_and_explain_find_the_daemon_and_its_password_in_the_file(serve, 
     served.send(1, [1, 2, 3], name="\x1b[2Jdesk")
     dongle.wait_for([1, 2, 3], [0, 0, 0])
     status = pixelwire("status", "--config", served.path).stdout
-    assert re.search(
-        r"^\[red\]roof +d +1 +Live +a live sender\nporch +d +2 +Nothing arrives +nobody", status, re.M
-    )
+    assert re.search(r"^\[red\]roof +d +1 +Live\nporch +d +2 +Nothing arrives$", status, re.M)
     explained = pixelwire("explain", "[red]roof", 1, "--config", served.path).stdout
     assert re.search(r"^Wire +01 02 03 as RGB", explained, re.M)
     assert "\x1b" not in status + explained
@@ -84,6 +82,6 @@ def test_a_strip_on_a_virtual_dongle_is_never_called_live(serve):
     wait_until(lambda: served.get("/api/status")["sources"])
     status = pixelwire("status", "--url", served.url).stdout
     explained = pixelwire("explain", "s", "--url", served.url).stdout
-    assert re.search(r"^s +d +1 +Virtual dongle +a live sender$", status, re.M)
+    assert re.search(r"^s +d +1 +Virtual dongle$", status, re.M)
     assert not re.search("Live|connected|Light is being sent", status + explained)
     assert explained.count("no real strip lights") == 1

@@ -33,7 +33,9 @@ def status(config: ConfigOption = None, url: UrlOption = None, as_json: JsonOpti
     )
     if not state["sources"]:
         print("\nNo source is sending.")
-    _table(("Strip", "Dongle", "Port", "State", "Held by"), _strips(state))
+    # Without scenes, the state says it all.
+    headings = ("Strip", "Dongle", "Port", "State", "Held by")[: 5 if state.get("playing") else 4]
+    _table(headings, (row[: len(headings)] for row in _strips(state)))
     _table(("Playing", "By", "Brightness", "Position", "Shown on"), _playing(state))
     _table(("Dongle", "Device", "State", "Rate", "Frames", "Skipped", "Errors"), _dongles(state))
     _table(("Dongle", "Board"), _boards(state))

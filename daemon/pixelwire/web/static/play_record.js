@@ -41,6 +41,6 @@ export function recordSection() {
 function describe(recording) {
   if (!recording) return "Stores what the senders send, so that it can play without them.";
   const { name, running, length_s, heard, problem } = recording;
-  const silence = heard ? "" : " No sender has been heard, so it is black.";
+  const silence = heard ? "" : " No sender has been heard.";
   return problem ?? `${running ? "Recording" : "Recorded"} ${name}: ${clock(length_s)}.${silence}`;
 }
