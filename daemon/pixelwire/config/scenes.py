@@ -8,8 +8,6 @@ from pixelwire.errors import BadInput
 from pixelwire.patch.patch import Patch
 from pixelwire.patch.props import props_of
 from pixelwire.patch.scenes import Scene
-from pixelwire.render.patterns import parse_colour
-from pixelwire.render.scene_patterns import find_scene_pattern
 from pixelwire.text import suggest
 
 
@@ -32,6 +30,10 @@ def check_scenes(patch: Patch, scenes: Mapping[int, Scene], problems: Problems) 
 
 def scene_faults(scene: Scene, props: Collection[str] | None) -> list[tuple[str, str | Callable[[], str]]]:
     """Each with its key, if it has one. With no `props`, the strips' names are not checked."""
+    # These need numpy, which a file without scenes is checked without.
+    from pixelwire.render.patterns import parse_colour
+    from pixelwire.render.scene_patterns import find_scene_pattern
+
     faults: list[tuple[str, str | Callable[[], str]]] = []
     if not (scene.colour or scene.pattern or scene.sequence):
         faults.append(("", 'it shows nothing. Add a colour, a pattern or a sequence: colour = "ff8020"'))
