@@ -47,7 +47,7 @@ export const GROUPS = {
     "gain_input",
   ],
   "Senders and loss": ["protocols", "senders", "on_loss", "loss_delay_s", "fade_s", "on_exit"],
-  RDM: ["label", "rdm", "rdm_identity", "rdm_maker"],
+  RDM: ["label"],
 };
 
 export const HINTS = {
@@ -163,9 +163,9 @@ const TITLES = {
   dtr_rts: "DTR and RTS",
   bind: "Listen on",
   ipv6: "IPv6",
-  rdm: "Consoles may",
-  rdm_identity: "Identity for UIDs",
-  rdm_maker: "Maker's code",
+  rdm: "By RDM, consoles may",
+  rdm_identity: "RDM identity",
+  rdm_maker: "RDM maker",
   start: "First LED",
   t0h_ns: "T0H (ns)",
   t1h_ns: "T1H (ns)",
