@@ -3,6 +3,7 @@
 import hashlib
 import subprocess
 import sys
+import time
 
 import pytest
 
@@ -10,6 +11,7 @@ from pixelwire.config.load import parse
 from pixelwire.inputs import artnet, rdm
 from pixelwire.rdm import service
 from pixelwire.rdm.device import devices
+from pixelwire.universes.router import Router
 from support import packets
 from support.configs import config, strip
 from support.rdm import (
@@ -140,6 +142,21 @@ def test_the_senders_of_the_input_and_of_the_strip_apply(patched):
         with pytest.raises(BlockingIOError):
             stranger.receive()
     assert [console.get(found[name], IDENTIFY) for name in ("open", "guarded")] == [b"\1", b"\0"]
+
+
+def test_requests_wait_for_a_frame_that_is_arriving_but_not_for_ever(patched, monkeypatch):
+    console = patched(strip())
+    (uid,) = console.discover()
+    monkeypatch.setattr(Router, "is_mid_frame", True)
+    assert console.get(uid, LABEL) == b"s"
+    monkeypatch.setattr(service, "_POLLS", 10**6)
+    time.sleep(0.1)  # Its own turn ends.
+    console.send(table_request(1))
+    for _ in range(3):
+        console.send(packets.artpoll())
+        assert console.receive()[8:10] == b"\0\x21"
+    monkeypatch.setattr(Router, "is_mid_frame", False)
+    assert uids_in(console.receive()) == [uid]
 
 
 def test_a_host_past_the_limit_gets_no_more_replies_but_another_does(patched, monkeypatch):

@@ -27,6 +27,7 @@ log = logging.getLogger(__name__)
 MAX_REPLIES_PER_HOST_PER_S = 4000
 MAX_REPLIES_PER_S = 8000
 MAX_WAITING = 2048
+_POLLS, _POLL_S = 10, 0.001
 
 
 @dataclass
@@ -46,6 +47,7 @@ class RdmService:
         self._ports: dict[int, _Port] = {}  # By Port-Address, once somebody has asked.
         self._looks: Mapping[str, Look] = {}  # Those of the patch that the ports were made from.
         self._blocks_sent = 0
+        self._own_turn_ends = 0.0
         responder.on_rdm = self._ask
 
     def on_reload(self) -> None:
@@ -62,6 +64,7 @@ class RdmService:
             tasks.create_task(self.changes.run())
             while True:
                 query, host = await self._waiting.get()
+                await self._give_way()
                 try:
                     await self._follow_reloads()
                     if isinstance(query, artnet.TableRequest):
@@ -72,7 +75,17 @@ class RdmService:
                     log.exception(
                         "RDM: a request has failed, and the show goes on. This is a bug in pixelwire."
                     )
-                await asyncio.sleep(0)
+
+    async def _give_way(self) -> None:
+        """To a frame that is arriving. In a show that has no gaps, it takes turns with the frames."""
+        await asyncio.sleep(0)
+        if time.monotonic() < self._own_turn_ends:
+            return
+        for _ in range(_POLLS):
+            if not self._show.router.is_mid_frame:
+                return
+            await asyncio.sleep(_POLL_S)
+        self._own_turn_ends = time.monotonic() + _POLLS * _POLL_S
 
     async def _follow_reloads(self) -> None:
         if not self._looks:
@@ -97,7 +110,7 @@ class RdmService:
             # A reload ends the test of a strip that has changed, but a console has just changed this one.
             if device.uid in blinking and show.patch is patch:
                 show.start_test(device.plan.name, blinking[device.uid])
-            await asyncio.sleep(0)
+            await self._give_way()
 
     async def _send_tables(self, query: artnet.TableRequest, host: str) -> None:
         is_open = cache(lambda senders: is_listed(host, frozenset(senders)))
@@ -108,6 +121,7 @@ class RdmService:
                     self._send(block, host)
                     self._blocks_sent += 1
                     await pause_after(self._blocks_sent)
+                    await self._give_way()
 
     async def _serve_request(self, query: artnet.RdmRequest, host: str) -> None:
         request = query.request
@@ -126,7 +140,7 @@ class RdmService:
                 outcome = answer(rig, self.changes.applied_to(device), request)
                 if not request.is_broadcast:
                     self._send(artnet.rdm_reply(query.port_address, rdm.reply(request, outcome)), host)
-            await asyncio.sleep(0)
+            await self._give_way()
 
     def _devices_in(self, port_address: int) -> Mapping[rdm.Uid, Device]:
         return self._ports[port_address].devices if port_address in self._ports else {}

@@ -124,6 +124,11 @@ class Router:
         return synced | {number for number, universe in self.dmx.universes.items() if universe.sources}
 
     @property
+    def is_mid_frame(self) -> bool:
+        """Whether some dongle has only a part of its frame."""
+        return any(gate.deadline < math.inf for gate in self.store.gates)
+
+    @property
     def _expire_every_s(self) -> float:
         return SETTLED_S if self.dmx.is_settled and not self.ddp.sources else _EXPIRE_EVERY_S
 
