@@ -4,7 +4,9 @@ import asyncio
 import contextlib
 import logging
 import math
+import os
 import queue
+import sys
 import time
 from collections.abc import Sequence
 from pathlib import Path
@@ -27,6 +29,7 @@ MAX_WAITING_BYTES = 64 * 2**20
 MAX_WAITING_S = 20.0
 _COMMIT_S = 1.0
 _TICK_S = 0.1
+_NICE = 10
 
 
 class Recording:
@@ -108,6 +111,9 @@ class Recording:
         self.stop()
 
     def _write(self) -> None:
+        if sys.platform == "linux":  # There it is for this thread alone, which wakes amid a sender's frame.
+            with contextlib.suppress(OSError):
+                os.setpriority(os.PRIO_PROCESS, 0, os.getpriority(os.PRIO_PROCESS, 0) + _NICE)
         writer, due = self._writer, -math.inf
         gathers: Sequence[Gather] | None = None
         try:
