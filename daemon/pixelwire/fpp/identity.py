@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 from pixelwire import __version__
-from pixelwire.inputs import fpp, linux
+from pixelwire.inputs import cards, fpp
 
 NAME = "pixelwire"  # xLights looks it up among the IDs of its .xcontroller files.
 VERSION = f"{NAME} {__version__}"
@@ -19,7 +19,7 @@ def host_name() -> str:
 @cache
 def uuid() -> str:
     """By a network card, since SD cards are cloned, and xLights takes equal ids for one device."""
-    mac = linux.first_card_address()
+    mac = cards.first_card_address()
     return f"{NAME}-{(mac or hashlib.sha256(host_name().encode()).digest()[:6]).hex()}"
 
 

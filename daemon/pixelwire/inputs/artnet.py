@@ -8,11 +8,11 @@ from typing import NamedTuple
 from pixelwire import __version__
 from pixelwire.inputs import rdm
 from pixelwire.inputs.batch import Header
+from pixelwire.inputs.packets import HIGHEST_PORT_ADDRESS as HIGHEST_PORT_ADDRESS
 from pixelwire.inputs.packets import Ignored, Levels, Malformed, Sync
 from pixelwire.patch.fields import SLOTS
 
 PORT = 6454
-HIGHEST_PORT_ADDRESS = 0x7FFF
 HEADER = Header(sequence_at=12, size=18)
 CANCEL_MERGE, INDICATORS_NORMAL, INDICATORS_MUTE, INDICATORS_LOCATE = 1, 2, 3, 4
 INDICATOR_COMMANDS = (INDICATORS_NORMAL, INDICATORS_MUTE, INDICATORS_LOCATE)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 SACN, ARTNET, DDP = "sacn", "artnet", "ddp"
 TITLES = {SACN: "sACN", ARTNET: "Art-Net", DDP: "DDP"}
+HIGHEST_PORT_ADDRESS = 0x7FFF  # Art-Net's universes have 15 bits.
 
 
 class Malformed(Exception):

@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 import asyncio_dgram
 from asyncio_dgram.aio import DatagramServer
 
-from pixelwire.inputs import artnet, ddp, linux
+from pixelwire.inputs import artnet, cards, ddp
 from pixelwire.inputs.interfaces import Interface, address_towards
 from pixelwire.inputs.listener import Listener
 from pixelwire.inputs.packets import ARTNET, DDP
@@ -130,7 +130,7 @@ class Responder:
             return
         if (bound := sock.getsockname()[0]) != "0.0.0.0":
             address = bound
-        mac = linux.mac_address(interface)
+        mac = cards.mac_address(interface)
         packets = [ddp.status_reply(mac)] if is_ddp else self._poll_replies(query, host, address, mac)
         with closing(await asyncio_dgram.from_socket(_SendOnly(fileno=socket.dup(sock.fileno())))) as stream:
             assert isinstance(stream, DatagramServer)

@@ -7,8 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from pixelwire.config.runs import address_of
-from pixelwire.inputs.artnet import HIGHEST_PORT_ADDRESS
-from pixelwire.inputs.packets import ARTNET
+from pixelwire.inputs.packets import ARTNET, HIGHEST_PORT_ADDRESS
 from pixelwire.inputs.rdm import MAX_TEXT_BYTES, Uid
 from pixelwire.patch.address import Span
 from pixelwire.patch.fields import SLOTS

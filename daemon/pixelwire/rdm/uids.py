@@ -6,7 +6,7 @@ import socket
 from collections.abc import Iterator
 from functools import cache
 
-from pixelwire.inputs import linux
+from pixelwire.inputs import cards
 from pixelwire.inputs.rdm import ALL_DEVICES, Uid
 from pixelwire.patch.dongle import VIRTUAL
 from pixelwire.patch.patch import Patch
@@ -15,7 +15,7 @@ from pixelwire.patch.patch import Patch
 @cache
 def host_identity() -> str:
     """A card's address outlives a reinstall, and a container on the host's network sees the same."""
-    address = linux.first_card_address()
+    address = cards.first_card_address()
     return address.hex(":") if address else socket.gethostname()
 
 
