@@ -68,7 +68,7 @@ class Gather:
         self._first, self._from_first = 0, self.index
         if self._size and all(len(piece.origins) == 1 for piece in self._pieces):
             self._first = int(self.index.min())
-            self._from_first = _share(self.index - self._first)
+            self._from_first = share(self.index - self._first)
         self.buffer = bytearray(self._size)
         self.levels = np.frombuffer(self.buffer, np.uint8)  # The same bytes.
         self._epoch = -1
@@ -184,6 +184,6 @@ class Gather:
         return Origin(np.where(lit, offsets + (feed.offset - first), self._zero), [feed])
 
 
-def _share(index: Index) -> Index:
+def share(index: Index) -> Index:
     known = _SHARED.setdefault(hash(index.tobytes()), index)
     return known if np.array_equal(known, index) else index

@@ -40,7 +40,7 @@ class Cover:
         self._claims: dict[str, Claim] = {}  # Of the strips that show a scene.
         self._claims_end = -math.inf
         self._master = scenes.master  # As last painted.
-        self._is_own_frame = False
+        self._is_own_frame = self._is_fading = False
         self._streaming_until = -math.inf
         self._note_senders(now)
         look.cover = self._paint
@@ -65,7 +65,8 @@ class Cover:
             self.due = self._streaming_until
         else:
             self._is_own_frame = True
-            self.look.latch(now)
+            # The levels that are held have been painted over.
+            (self.look.latch if self._is_fading or now >= self._claims_end else self.look.new_frame)(now)
 
     def _paint(self, now: float, sources_changed: bool) -> bool:
         """True if a strip's `scene_level` has changed."""
@@ -81,7 +82,7 @@ class Cover:
             for name in self._claims.keys() - claims.keys():
                 strips[name].scene_level, has_changed = None, True
             self._claims, self.showing = claims, {claim.playing for claim in claims.values() if claim.playing}
-        self.due, self._master = self._claims_end, self._scenes.master
+        self.due, self._master, self._is_fading = self._claims_end, self._scenes.master, False
         for name, claim in self._claims.items():
             level = self._paint_strip(strips[name], claim, now)
             has_changed |= level != strips[name].scene_level
@@ -120,7 +121,7 @@ class Cover:
             levels[part] = values
         if held is None:
             return level
-        self.due = min(self.due, now + _FADE_STEP_S)
+        self.due, self._is_fading = min(self.due, now + _FADE_STEP_S), True
         return self._mix(strip, held, level, (now - claim.fade_from) / fade_s)
 
     def _mix(self, strip: StripLook, held: Levels, level: float, share: float) -> float:

@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from pixelwire.mapping.gather import StripGather
+from pixelwire.mapping.gather import StripGather, share
 from pixelwire.mapping.layout import Index
 from pixelwire.patch.patch import DARK, Patch
 from pixelwire.patch.scenes import Scene
@@ -94,7 +94,9 @@ class PatternPainter:
 class _Layout(NamedTuple):
     """Where a strip's bytes lie in a stored frame. DARK is the 0 that follows it."""
 
-    body: Index
+    part: slice  # Of the gathered bytes.
+    first: int
+    body: Index  # From `first`, so that strips which are alike share it.
     controls: list[tuple[slice, Index]]
 
 
@@ -109,7 +111,6 @@ class SequencePainter:
         self._stored = np.zeros(1, np.uint8)
 
     def place(self, patch: Patch, cuts: Mapping[str, Cut]) -> None:
-        self._cuts = cuts
         # For the file that is playing, and one that has replaced it. The reader's thread fills it in.
         self._layouts = lru_cache(2)(partial(_lay_out, patch, cuts))
 
@@ -131,7 +132,7 @@ class SequencePainter:
     def paint(self, strip: str, levels: Levels) -> None:
         assert self._frame
         layout = self._layouts(self._frame.sequence)[strip]
-        self._stored.take(layout.body, out=levels[self._cuts[strip].strip.body], mode="wrap")
+        self._stored[layout.first :].take(layout.body, out=levels[layout.part], mode="wrap")
         for part, index in layout.controls:
             levels[part] = self._stored[index]
 
@@ -167,9 +168,11 @@ def _lay_out(patch: Patch, cuts: Mapping[str, Cut], sequence: Sequence) -> dict[
             if number in runs:
                 at = source.part.start - strip.body.start
                 body[at : at + len(source.offsets)] = find(places.channels(source))
-        if (body != DARK).any():
+        if (lit := body != DARK).any():
+            body[lit] -= (first := int(body[lit].min()))
             controls = [(source.part, find(places.channels(source))) for source in control_inputs(strip)]
-            layouts[name] = _Layout(body, [(part, at) for part, at in controls if (at != DARK).all()])
+            held = [(part, at) for part, at in controls if (at != DARK).all()]
+            layouts[name] = _Layout(strip.body, first, share(body), held)
     return layouts
 
 

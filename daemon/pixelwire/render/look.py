@@ -60,7 +60,11 @@ class Look:
         has_changed = self.gather.latch()
         if self.on_latch:
             self.on_latch(now)
-        if (self.cover and self.cover(now, has_changed)) or has_changed:
+        self.new_frame(now, has_changed)
+
+    def new_frame(self, now: float, sources_changed: bool = False) -> None:
+        """Without a latch, only scenes can be new in it."""
+        if (self.cover and self.cover(now, sources_changed)) or sources_changed:
             for strip in self.strips.values():
                 strip.check_sources()
             self._sort_strips()
