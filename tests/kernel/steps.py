@@ -140,7 +140,9 @@ def test_the_service_records_and_stores_a_sequence_and_a_timer_plays_it(guest):
     guest.run("pixelwire record look --seconds 2")
     recorded = "/etc/pixelwire/sequences/look.fseq"
     guest.run(f"curl -sS --fail-with-body -b /run/cookies -T {recorded} {PAGE}/api/sequences/copy")
-    guest.run("systemd-run --wait --uid pixelwire /opt/pixelwire/current/bin/pixelwire play copy --loop")
+    play = "/opt/pixelwire/current/bin/pixelwire play copy --loop"
+    timer = "systemd-run --unit play --service-type oneshot --uid pixelwire --setenv PYTHONPATH=$PYTHONPATH"
+    guest.run(f"{timer} {play} || {{ journalctl --unit play; false; }}")
     (playing,) = api(guest, "GET", "/api/status?only=playing")["playing"]
     assert (playing["name"], playing["problem"]) == ("copy.fseq", None)
     guest.run("pixelwire play --stop")
