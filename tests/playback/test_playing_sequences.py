@@ -121,6 +121,20 @@ def test_a_cued_sequence_follows_the_one_before_with_no_dark_frame(house):
     assert first.has_ended
 
 
+def test_a_console_goes_from_one_scene_to_a_sequence_with_no_dark_frame(house, monkeypatch):
+    disk = threading.Event()
+    monkeypatch.setattr(read_ahead, "Sequence", lambda path: disk.wait() and Sequence(path))
+    scenes = [{"name": "a", "colour": "red"}, {"name": "b", "sequence": "song"}]
+    rig = house(scene=scenes, playback={"select": {"universe": 9}})
+    rig.store([[2] * 3] * 400)
+    for level in (1, 2):
+        rig.sacn(9, [level])
+        rig.wait(0.1)
+    disk.set()
+    rig.read_until(lambda: rig.wait(0.001) or rig.wire() == [2] * 3)
+    assert {tuple(frame) for frame in rig.shown()} == {(255, 0, 0), (2, 2, 2)}
+
+
 SPARSE = [(2000, 6), (1000, 6)]
 
 

@@ -38,6 +38,8 @@ class Cover:
         self._scenes = scenes
         self._on_change = on_change
         self._claims: dict[str, Claim] = {}  # Of the strips that show a scene.
+        self._simple: dict[Playing, list[str]] = {}  # The same strips: those that only need their pixels,
+        self._intricate: list[tuple[StripLook, Claim]] = []  # and those with a control or a fade.
         self._claims_end = -math.inf
         self._master = scenes.master  # As last painted.
         self._is_own_frame = self._is_fading = False
@@ -69,27 +71,38 @@ class Cover:
             (self.look.latch if self._is_fading or now >= self._claims_end else self.look.new_frame)(now)
 
     def _paint(self, now: float, sources_changed: bool) -> bool:
-        """True if a strip's `scene_level` has changed."""
-        strips, before = self.look.strips, (self.due, self.showing)
+        """True if a strip's `scene_level` may have changed."""
+        before = self.due, self.showing
         is_own_frame, self._is_own_frame = self._is_own_frame, False
         if not is_own_frame:
             self._streaming_until = now + _STREAMING_S
         if sources_changed:  # Only now, so that a sender takes over with a whole frame.
             self._note_senders(now)
-        has_changed = False
-        if sources_changed or now >= self._claims_end:
-            claims, self._claims_end = self._decide(now)
-            for name in self._claims.keys() - claims.keys():
-                strips[name].scene_level, has_changed = None, True
-            self._claims, self.showing = claims, {claim.playing for claim in claims.values() if claim.playing}
-        self.due, self._master, self._is_fading = self._claims_end, self._scenes.master, False
-        for name, claim in self._claims.items():
-            level = self._paint_strip(strips[name], claim, now)
-            has_changed |= level != strips[name].scene_level
-            strips[name].scene_level = level
+        if has_changed := sources_changed or now >= self._claims_end:
+            self._hand_out(now)
+        self.due, self._is_fading = self._claims_end, False
+        for playing, names in self._simple.items():
+            playing.paint(names, self.look.gather.levels)
+        for strip, claim in self._intricate:
+            level = self._paint_strip(strip, claim, now)
+            has_changed |= level != strip.scene_level
+            strip.scene_level = level
         if not is_own_frame and (self.due < before[0] or self.showing != before[1]):
             self._on_change()
         return has_changed
+
+    def _hand_out(self, now: float) -> None:
+        self._claims, self._claims_end = self._decide(now)
+        self._master, self._simple, self._intricate, self.showing = self._scenes.master, {}, [], set()
+        for name, strip in self.look.strips.items():
+            strip.scene_level = None
+            if (claim := self._claims.get(name)) and claim.playing:
+                strip.scene_level = claim.playing.scene.brightness * self._master
+                self.showing.add(claim.playing)
+                if strip.where.controls or now < claim.fade_from + strip.plan.table.fade_s:
+                    self._intricate.append((strip, claim))
+                else:
+                    self._simple.setdefault(claim.playing, []).append(name)
 
     def _note_senders(self, now: float) -> None:
         for name, strip in self.look.strips.items():
@@ -116,7 +129,7 @@ class Cover:
             if control.key != "mode" and gather.has_sender([piece]):
                 worked.append((piece.part, levels[piece.part].copy()))
             levels[piece.part] = FULL
-        claim.playing.paint(strip.plan.name, levels)
+        claim.playing.paint([strip.plan.name], levels)
         for part, values in worked:
             levels[part] = values
         if held is None:

@@ -31,13 +31,14 @@ class Scenes:
     """Those that want strips."""
 
     selected: Playing | None = None
+    picked: Playing | None = None  # It follows `selected` once it has a frame, so that there is no gap.
     select_lost_at: float = math.inf  # When the console that picked it went.
     played: list[Playing] = field(default_factory=list)  # The newest first.
     idle: Playing | None = None
     master: float = 1.0
 
     def all(self) -> list[Playing]:
-        return [each for each in (self.selected, *self.played, self.idle) if each]
+        return [each for each in (self.selected, self.picked, *self.played, self.idle) if each]
 
     def claim(self, strip: Strip, lost_at: float, now: float) -> Claim:
         """`lost_at` is as `Gather.last_heard` gives it."""

@@ -1,7 +1,7 @@
 """Paints a colour, a pattern or a sequence into a dongle's gathered bytes, as if a sender had sent it."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import NamedTuple, Protocol
@@ -48,8 +48,8 @@ class Painter(Protocol):
     def advance(self, position_s: float) -> bool:
         """True if there is something new to paint."""
 
-    def paint(self, strip: str, levels: Levels) -> None:
-        """The strip's pixels, and any controls that it has levels for."""
+    def paint(self, strips: Iterable[str], levels: Levels) -> None:
+        """Their pixels, and any controls that it has levels for."""
 
 
 class PatternPainter:
@@ -77,18 +77,21 @@ class PatternPainter:
     def strips(self) -> Collection[str]:
         return self._cuts
 
-    def paint(self, strip: str, levels: Levels) -> None:
-        cut = self._cuts[strip]
-        if strip not in self._indices:
-            self._indices[strip] = _pattern_index(cut)
-        count, index = self._indices[strip]
-        if count not in self._drawn:
-            drawn = self._drawn[count] = np.zeros((count, len(_COLUMNS)), np.uint8)
-            drawn[:, :4] = self._pattern(count, self._step * _PATTERN_STEP_S, self._colour)
-            drawn[:, 4] = np.maximum(
-                np.maximum(drawn[:, 0], drawn[:, 1]), np.maximum(drawn[:, 2], drawn[:, 3])
-            )
-        self._drawn[count].take(index, out=levels[cut.strip.body], mode="wrap")
+    def paint(self, strips: Iterable[str], levels: Levels) -> None:
+        for name in strips:
+            if name not in self._indices:
+                self._indices[name] = _pattern_index(self._cuts[name])
+            count, index = self._indices[name]
+            if count not in self._drawn:
+                self._drawn[count] = self._draw(count)
+            self._drawn[count].take(index, out=levels[self._cuts[name].strip.body], mode="wrap")
+
+    def _draw(self, count: int) -> Levels:
+        drawn = np.zeros((count, len(_COLUMNS)), np.uint8)
+        drawn[:, :4] = self._pattern(count, self._step * _PATTERN_STEP_S, self._colour)
+        red, green, blue, white = drawn.T[:4]
+        drawn[:, 4] = np.maximum(np.maximum(red, green), np.maximum(blue, white))  # Quicker than by axis.
+        return drawn
 
 
 class _Layout(NamedTuple):
@@ -129,12 +132,14 @@ class SequencePainter:
     def strips(self) -> Collection[str]:
         return self._layouts(self._frame.sequence) if self._frame else ()
 
-    def paint(self, strip: str, levels: Levels) -> None:
+    def paint(self, strips: Iterable[str], levels: Levels) -> None:
         assert self._frame
-        layout = self._layouts(self._frame.sequence)[strip]
-        self._stored[layout.first :].take(layout.body, out=levels[layout.part], mode="wrap")
-        for part, index in layout.controls:
-            levels[part] = self._stored[index]
+        layouts, stored = self._layouts(self._frame.sequence), self._stored
+        for name in strips:
+            part, first, body, controls = layouts[name]
+            stored[first:].take(body, out=levels[part], mode="wrap")
+            for part, index in controls:
+                levels[part] = stored[index]
 
 
 def _pattern_index(cut: Cut) -> tuple[int, Index]:

@@ -58,7 +58,7 @@ class Player:
             selector.on_change = self._wake
             selector.read()
         if not selector or (self.selected and self.selected.scene.name not in patch.scenes):
-            scenes.selected = self._keep(scenes.selected, None, "select", now)
+            self._pick(None, now)
         lost_at = {name: at for cover in self._covers for name, at in cover.lost_at.items()}
         self._covers = []
         self._cover(lost_at, now)
@@ -86,7 +86,7 @@ class Player:
             each.close()
         scenes.played = [each for each in self.played if playing and each is not playing]
         if not playing and scenes.select_lost_at < math.inf:
-            scenes.selected = self._keep(scenes.selected, None, "select", now)
+            self._pick(None, now)
         self._settle(now)
 
     def move(self, playing: Playing, started: float, now: float) -> None:
@@ -117,6 +117,10 @@ class Player:
             if playing.due <= now and playing.advance(now):
                 moved.add(playing)
                 has_changed |= playing.strips is not strips
+        if (picked := self._scenes.picked) and not picked.is_opening:
+            self._scenes.picked, has_changed = None, True
+            self._pick(None, now)
+            self._scenes.selected = picked
         if has_changed:
             self._drop_replaced()
             self._cover({}, now)
@@ -164,15 +168,17 @@ class Player:
             return False
         scenes, level = self._scenes, self.selector.level
         before = scenes.selected, scenes.select_lost_at
-        if level is None:
-            scenes.select_lost_at = min(scenes.select_lost_at, now)
-        else:
-            scene = next((each for each in self._patch.scenes.values() if each.level == level), None)
-            scenes.selected, scenes.select_lost_at = (
-                self._keep(scenes.selected, scene, "select", now),
-                math.inf,
-            )
+        scenes.select_lost_at = min(scenes.select_lost_at, now) if level is None else math.inf
+        if level is not None:
+            self._pick(next((x for x in self._patch.scenes.values() if x.level == level), None), now)
         return before != (scenes.selected, scenes.select_lost_at)
+
+    def _pick(self, scene: Scene | None, now: float) -> None:
+        scenes = self._scenes
+        is_selected = scene and scenes.selected and scenes.selected.scene.name == scene.name
+        scenes.picked = self._keep(scenes.picked, None if is_selected else scene, "select", now)
+        if not scene:
+            scenes.selected = self._keep(scenes.selected, None, "select", now)
 
     def _drop_replaced(self) -> None:
         taken: set[str] = set()

@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Literal
 
 from pixelwire.mapping.gather import StripGather
@@ -45,6 +45,10 @@ class Playing:
     def length_s(self) -> float | None:
         """Of a sequence, from its first frame on."""
         return self._reader.frame.sequence.length_s if self._reader and self._reader.frame else None
+
+    @property
+    def is_opening(self) -> bool:
+        return self._reader is not None and self._reader.frame is None
 
     @property
     def wanted(self) -> set[str]:
@@ -108,9 +112,9 @@ class Playing:
             return True
         return has_moved
 
-    def paint(self, strip: str, levels: Levels) -> None:
+    def paint(self, strips: Iterable[str], levels: Levels) -> None:
         assert self._painter
-        self._painter.paint(strip, levels)
+        self._painter.paint(strips, levels)
 
     def close(self) -> None:
         self._drop_painter()

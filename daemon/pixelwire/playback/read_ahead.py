@@ -18,6 +18,7 @@ _AHEAD_BYTES = 8 * 2**20
 _LEAST_FRAMES = 3
 _SEEK_BEHIND_S = 1.0  # From here on, seeking is likely to be quicker than reading on.
 _HOLD_S = 0.2  # If the position goes back by less, the frame stays until it is due again.
+_SENDING_S = 0.004
 _EARLY_S = 1e-6  # Against rounding.
 MAX_READERS = 32
 _READERS = threading.BoundedSemaphore(MAX_READERS)  # Those that a stalled disk holds cannot be ended.
@@ -120,8 +121,8 @@ class ReadAhead:
         for number, stored in enumerate(sequence.stored_frames(first), first):
             seek_s = seek_s or time.monotonic() - asked_at
             frame = Frame(began_s + number * sequence.step_s, number, sequence, stored)
+            self._wait_for_room()
             with self._turn:
-                self._turn.wait_for(lambda: len(self._frames) < self._depth or self._is_closed)
                 # Where seeking is slow, each seek would otherwise end behind, and begin another.
                 is_behind = self._position_s - frame.position_s > _SEEK_BEHIND_S + 2 * seek_s
                 if self._is_closed or self._must_seek or is_behind:
@@ -129,3 +130,11 @@ class ReadAhead:
                     return False
                 self._frames.append(frame)
         return True
+
+    def _wait_for_room(self) -> None:
+        with self._turn:
+            if len(self._frames) < self._depth:
+                return
+            self._turn.wait_for(lambda: len(self._frames) < self._depth or self._is_closed)
+        if self._frames:  # The frame that has made room is about to be sent, and may need this core.
+            time.sleep(_SENDING_S)
