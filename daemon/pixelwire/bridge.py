@@ -22,7 +22,7 @@ from pixelwire.outputs.worker import Worker
 from pixelwire.patch.dongle import VIRTUAL, Dongle
 from pixelwire.patch.patch import Patch
 from pixelwire.playback.library import Library
-from pixelwire.playback.recorder import Recorder
+from pixelwire.playback.recording.recorder import Recorder
 from pixelwire.rdm.changes import Changes
 from pixelwire.rdm.rig import IDENTIFY_COLOUR, identify_pattern
 from pixelwire.rdm.service import RdmService
@@ -157,7 +157,7 @@ class Bridge:
     async def _gap_between_frames(self) -> None:
         """A new patch shows the store as it finds it, and half of a frame may have arrived."""
         for _ in range(_GAP_POLLS):
-            if all(gate.deadline == math.inf for gate in self.show.router.store.gates):
+            if not self.show.router.is_mid_frame:
                 return
             await asyncio.sleep(_GAP_POLL_S)
 

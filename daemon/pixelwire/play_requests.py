@@ -13,7 +13,7 @@ from pixelwire.patch.fields import Name, OneOrMore, PathText, Table
 from pixelwire.patch.patch import Patch
 from pixelwire.patch.props import props_of
 from pixelwire.patch.scenes import Fraction, Scene, SequenceName, sequence_name
-from pixelwire.playback.playing import Playing
+from pixelwire.playback.scenes.playing import Playing
 from pixelwire.text import suggest
 
 log = logging.getLogger(__name__)

@@ -6,8 +6,8 @@ from dataclasses import replace
 from pixelwire.errors import BadInput
 from pixelwire.outputs.drivers import DRIVERS
 from pixelwire.patch.patch import Patch
-from pixelwire.playback.player import Player
-from pixelwire.playback.selector import Selector
+from pixelwire.playback.scenes.player import Player
+from pixelwire.playback.scenes.selector import Selector
 from pixelwire.render.ledger import Ledger
 from pixelwire.render.look import Look
 from pixelwire.render.power import Budget

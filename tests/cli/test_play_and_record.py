@@ -162,7 +162,7 @@ def test_a_disk_that_stalls_ends_the_recording_and_holds_up_no_frame(start, dong
     os.mkfifo(stall := tmp_path / "stall")
     run_with_bug(
         monkeypatch,
-        "import os, pixelwire.playback.recording as x; x.MAX_WAITING_S = 0.5\n"
+        "import os, pixelwire.playback.recording.recording as x; x.MAX_WAITING_S = 0.5\n"
         f"os.fsync = lambda fd: os.path.exists('{stall}') and open('{stall}').close()",
     )
     daemon = start()

@@ -10,7 +10,7 @@ from pixelwire.inputs import fpp
 from pixelwire.inputs.packets import Malformed
 from pixelwire.playback.follower import File, Follower
 from pixelwire.playback.library import Library
-from pixelwire.playback.playing import Playing
+from pixelwire.playback.scenes.playing import Playing
 from support.fpp import BLANK, OPEN, START, STOP, SYNC, cue, packet, ping
 
 _FOLDER = Path("/sequences")

@@ -8,9 +8,9 @@ import pytest
 
 from interop.shows import fseq
 from pixelwire.patch.scenes import Scene
-from pixelwire.playback import read_ahead
 from pixelwire.playback.fseq import Sequence
-from pixelwire.playback.playing import RETRY_S
+from pixelwire.playback.scenes import read_ahead
+from pixelwire.playback.scenes.playing import RETRY_S
 from support.configs import config, strip
 from support.packets import TERMINATED
 from support.rig import Rig

@@ -9,10 +9,10 @@ import zstandard
 
 from pixelwire.errors import BadInput, Failure
 from pixelwire.patch.scenes import Scene
-from pixelwire.playback.capture import Capture
 from pixelwire.playback.fseq import Sequence
 from pixelwire.playback.fseq_writer import SequenceWriter
-from pixelwire.playback.recording_layout import RecordingLayout
+from pixelwire.playback.recording.capture import Capture
+from pixelwire.playback.recording.layout import RecordingLayout
 from support.configs import config, strip
 from support.rig import Rig
 from support.system import wait_until

@@ -5,8 +5,8 @@ from collections import defaultdict
 from pixelwire.insight.status import Json
 from pixelwire.patch.patch import Patch
 from pixelwire.play_requests import strips_left
-from pixelwire.playback.player import Player
-from pixelwire.playback.playing import Playing
+from pixelwire.playback.scenes.player import Player
+from pixelwire.playback.scenes.playing import Playing
 from pixelwire.show import Show
 
 

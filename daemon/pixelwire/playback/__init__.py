@@ -1,1 +1,1 @@
-"""Reads sequences, and sends them or a pattern as a console would."""
+"""Sequences: reading and storing them, playing and recording them, and sending them as a console would."""

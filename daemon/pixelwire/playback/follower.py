@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from pixelwire.inputs.fpp import OPEN, START, STOP, Blank, Cue
 from pixelwire.patch.scenes import Scene
-from pixelwire.playback.player import Player
-from pixelwire.playback.playing import Playing
+from pixelwire.playback.scenes.player import Player
+from pixelwire.playback.scenes.playing import Playing
 
 JUMP_S = 0.5  # A smaller error is eased out.
 LATE_S = 3.0  # How late a packet may be, and still be known for an old one.

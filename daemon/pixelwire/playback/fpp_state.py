@@ -3,7 +3,7 @@
 from pixelwire.patch.patch import Patch
 from pixelwire.playback.channel_ranges import channel_ranges
 from pixelwire.playback.follower import Follower
-from pixelwire.playback.player import Player
+from pixelwire.playback.scenes.player import Player
 
 
 class FppState:

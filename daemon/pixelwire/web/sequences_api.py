@@ -11,7 +11,7 @@ from pixelwire.bridge import Bridge
 from pixelwire.errors import Failure
 from pixelwire.playback.disk import STALLED
 from pixelwire.playback.library import MAX_SEQUENCE_BYTES
-from pixelwire.playback.recorder import RecordRequest
+from pixelwire.playback.recording.recorder import RecordRequest
 from pixelwire.web.requests import read_body
 
 log = logging.getLogger(__name__)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from pixelwire.insight.findings.arrivals import Arrivals
 from pixelwire.insight.findings.finding import Finding, Severity, listing
 from pixelwire.insight.playback import started
-from pixelwire.playback.playing import Playing
+from pixelwire.playback.scenes.playing import Playing
 from pixelwire.render.look import Look
 from pixelwire.render.strip_look import StripLook
 from pixelwire.show import Show

@@ -1,9 +1,9 @@
 // The FPP-compatible remote: the offer to an xLights user, and what it is doing.
 
-import { confirmSave } from "./changes_dialog.js";
-import { previewEdit, saveEdit } from "./config.js";
+import { previewAndApply } from "./changes_dialog.js";
 import { button, el } from "./dom.js";
 import { downloadButton } from "./downloads.js";
+import { clock } from "./play_widgets.js";
 import { hint, labelled, row, section } from "./widgets.js";
 
 export function fppOffer(config) {
@@ -31,11 +31,7 @@ export function fppOffer(config) {
   function switchOn() {
     const address = trusted.value.trim();
     const set = { enabled: true, ...(address && { trusted: [address] }) };
-    const edit = { changes: [{ table: "fpp", set }] };
-    confirmSave("Answer as an FPP-compatible remote", async () => ({
-      preview: await previewEdit(config, edit),
-      save: () => saveEdit(config, edit),
-    }));
+    previewAndApply("Answer as an FPP-compatible remote", { changes: [{ table: "fpp", set }] });
   }
   return el(
     "div",
@@ -67,5 +63,3 @@ export function fppSection([service]) {
     hint(listening.length ? `Listening on ${listening.join(" and ")}.` : "Not listening."),
   );
 }
-
-const clock = (seconds) => `${Math.floor(seconds / 60)}:${String(Math.floor(seconds % 60)).padStart(2, "0")}`;

@@ -15,7 +15,7 @@ from pixelwire.patch.patch import DARK, Patch
 from pixelwire.patch.scenes import Scene
 from pixelwire.playback.fseq import Sequence
 from pixelwire.playback.places import Places, control_inputs, run_inputs
-from pixelwire.playback.read_ahead import Frame, ReadAhead
+from pixelwire.playback.scenes.read_ahead import Frame, ReadAhead
 from pixelwire.render.patterns import parse_colour, solid
 from pixelwire.render.scene_patterns import SCENE_PATTERNS, WARM_WHITE
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from pixelwire.patch.strips import Strip
-from pixelwire.playback.playing import Playing
+from pixelwire.playback.scenes.playing import Playing
 
 # A console's universes are not all found to be lost at the same instant.
 _TOGETHER_S = 2.5

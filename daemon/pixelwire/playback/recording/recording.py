@@ -4,9 +4,7 @@ import asyncio
 import contextlib
 import logging
 import math
-import os
 import queue
-import sys
 import time
 from collections.abc import Sequence
 from pathlib import Path
@@ -15,10 +13,10 @@ import numpy as np
 
 from pixelwire.errors import Failure
 from pixelwire.mapping.gather import Gather
-from pixelwire.playback.capture import Capture, Taken
 from pixelwire.playback.fseq_writer import SequenceWriter
 from pixelwire.playback.library import MAX_RECORDING_S, MAX_SEQUENCE_BYTES, require_space, temporary_for
-from pixelwire.playback.recording_layout import RecordingLayout
+from pixelwire.playback.recording.capture import Capture, Taken
+from pixelwire.playback.recording.layout import RecordingLayout
 from pixelwire.render.look import Look
 from pixelwire.threads import in_thread
 from pixelwire.universes.store import Store
@@ -29,7 +27,7 @@ MAX_WAITING_BYTES = 64 * 2**20
 MAX_WAITING_S = 20.0
 _COMMIT_S = 1.0
 _TICK_S = 0.1
-_NICE = 10
+_BURST_S = 0.005
 
 
 class Recording:
@@ -111,15 +109,14 @@ class Recording:
         self.stop()
 
     def _write(self) -> None:
-        if sys.platform == "linux":  # There it is for this thread alone, which wakes amid a sender's frame.
-            with contextlib.suppress(OSError):
-                os.setpriority(os.PRIO_PROCESS, 0, os.getpriority(os.PRIO_PROCESS, 0) + _NICE)
         writer, due = self._writer, -math.inf
         gathers: Sequence[Gather] | None = None
         try:
             with self._file:
                 while item := self._waiting.get():
                     taken, times = item
+                    if self._waiting.empty():  # The sender's next frame has woken us, and may need this core.
+                        time.sleep(_BURST_S)
                     if taken.gathers is not gathers:
                         index = self._layout.index(gathers := taken.gathers)
                     frame = np.frombuffer(taken.levels, np.uint8).take(index, mode="wrap").data

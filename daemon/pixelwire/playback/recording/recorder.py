@@ -19,7 +19,7 @@ from pixelwire.render.look import Look
 from pixelwire.universes.store import Store
 
 if TYPE_CHECKING:
-    from pixelwire.playback.recording import Recording
+    from pixelwire.playback.recording.recording import Recording
 
 log = logging.getLogger(__name__)
 
@@ -88,8 +88,8 @@ class Recorder:
         self._writing = self._library.being_recorded = None
 
     def _create(self, path: Path, request: RecordRequest, patch: Patch, looks: Sequence[Look]) -> "Recording":
-        from pixelwire.playback.recording import Recording
-        from pixelwire.playback.recording_layout import RecordingLayout
+        from pixelwire.playback.recording.layout import RecordingLayout
+        from pixelwire.playback.recording.recording import Recording
 
         if path.exists() and not request.replace:
             raise Failure(f'"{path.name}" is stored already. Choose another name, or ask to replace it.')

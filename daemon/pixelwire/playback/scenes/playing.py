@@ -9,8 +9,8 @@ from pixelwire.mapping.gather import StripGather
 from pixelwire.patch.patch import Patch
 from pixelwire.patch.props import props_of
 from pixelwire.patch.scenes import Scene
-from pixelwire.playback.painters import Cut, Levels, Painter, PatternPainter, SequencePainter
-from pixelwire.playback.read_ahead import ReadAhead
+from pixelwire.playback.scenes.painters import Cut, Levels, Painter, PatternPainter, SequencePainter
+from pixelwire.playback.scenes.read_ahead import ReadAhead
 
 log = logging.getLogger(__name__)
 

@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from pixelwire.playback.holders import Claim, Scenes
-from pixelwire.playback.painters import FULL, Levels
-from pixelwire.playback.playing import Playing
+from pixelwire.playback.scenes.holders import Claim, Scenes
+from pixelwire.playback.scenes.painters import FULL, Levels
+from pixelwire.playback.scenes.playing import Playing
 from pixelwire.render.look import Look
 from pixelwire.render.strip_look import StripLook
 

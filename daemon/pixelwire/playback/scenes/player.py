@@ -6,10 +6,10 @@ from typing import Literal
 
 from pixelwire.patch.patch import Patch
 from pixelwire.patch.scenes import Scene
-from pixelwire.playback.cover import Cover
-from pixelwire.playback.holders import Holder, Scenes
-from pixelwire.playback.playing import Playing, Starter
-from pixelwire.playback.selector import Selector
+from pixelwire.playback.scenes.cover import Cover
+from pixelwire.playback.scenes.holders import Holder, Scenes
+from pixelwire.playback.scenes.playing import Playing, Starter
+from pixelwire.playback.scenes.selector import Selector
 from pixelwire.render.look import Look
 
 MAX_PLAYED = 16  # At once, each on other strips. One more ends the oldest.

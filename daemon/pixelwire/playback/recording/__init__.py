@@ -1,0 +1,1 @@
+"""Stores what the senders give as a sequence."""

@@ -1,0 +1,1 @@
+"""Plays colours, patterns and sequences, and decides who has each strip."""
