@@ -3,7 +3,7 @@
     sudo .venv/bin/python benchmarks/playback.py
 
 It takes about three minutes, and needs two idle cores, 500 MB in /tmp, iproute2 and the "test" extra.
-All traffic stays in network namespaces of its own. docs/playback.md has the figures.
+All traffic stays in network namespaces of its own. docs/performance.md has the figures.
 """
 
 import argparse

@@ -77,14 +77,17 @@ class RdmService:
                     )
 
     async def _give_way(self) -> None:
-        """To a frame that is arriving. In a show that has no gaps, it takes turns with the frames."""
-        await asyncio.sleep(0)
-        if time.monotonic() < self._own_turn_ends:
-            return
-        for _ in range(_POLLS):
-            if not self._show.router.is_mid_frame:
+        """To a frame that is arriving, or has just been written and may still need this core in the kernel.
+
+        In a show that has no gaps, it takes turns with the frames.
+        """
+        router = self._show.router
+        for poll in range(_POLLS):
+            released = router.frames_released
+            await asyncio.sleep(_POLL_S if poll else 0)
+            is_quiet = router.frames_released == released and not router.is_mid_frame
+            if is_quiet or time.monotonic() < self._own_turn_ends:
                 return
-            await asyncio.sleep(_POLL_S)
         self._own_turn_ends = time.monotonic() + _POLLS * _POLL_S
 
     async def _follow_reloads(self) -> None:

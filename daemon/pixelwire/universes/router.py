@@ -129,6 +129,10 @@ class Router:
         return any(gate.deadline < math.inf for gate in self.store.gates)
 
     @property
+    def frames_released(self) -> int:
+        return sum(gate.frames for gate in self.store.gates)
+
+    @property
     def _expire_every_s(self) -> float:
         return SETTLED_S if self.dmx.is_settled and not self.ddp.sources else _EXPIRE_EVERY_S
 
