@@ -21,6 +21,9 @@ _TABLES = {
     "artnet": resolve.Artnet,
     "ddp": resolve.Ddp,
     "web": resolve.Web,
+    "fpp": resolve.Fpp,
+    "playback": resolve.Playback,
+    "scene": resolve.NamedScene,
 }
 
 

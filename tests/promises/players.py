@@ -111,8 +111,8 @@ class _SerialLink(Pty):
 @contextlib.contextmanager
 def _on_daemon(path, folder):
     tables = tomlkit.parse(path.read_text("utf-8"))
-    for pixel_map in path.parent.glob("*.csv"):
-        shutil.copy(pixel_map, folder)
+    for stored in (*path.parent.glob("*.csv"), *path.parent.glob("*.fseq")):
+        shutil.copy(stored, folder)
     for name in ("sacn", "artnet", "ddp", "web"):
         tables.get(name, {}).pop("port", None)  # Daemon puts a free one there.
     with contextlib.ExitStack() as cleanup:

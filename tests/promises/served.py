@@ -13,6 +13,7 @@ from types import SimpleNamespace
 import aiohttp
 from prometheus_client.parser import text_string_to_metric_families
 
+from interop.shows import fseq
 from support import packets
 from support.configs import config, strip
 from support.daemon import Daemon
@@ -96,7 +97,9 @@ def _observe(daemon):
         _preview(client)
         _tests_and_status(client)
         metrics = list(_metrics(client.ask("GET", "/metrics").text))
+        _playback(client)
     _editing(client)
+    _set_up(client)
     _access(client)
     return client.facts, metrics
 
@@ -276,6 +279,38 @@ def _editing(client):
     preview = client.note(section, upload(served, **chosen))
     client.note(section, preview, gives=lambda reply: [each["chip"] for each in reply.json["strips"]])
     client.note(f"{route}?revision=REVISION", upload(served, f"revision={client.revision()}", **chosen))
+
+
+def _playback(client):
+    def playing(reply):
+        return [(each["by"], each["name"], each["brightness"]) for each in reply.json["playing"]]
+
+    ask = client.ask
+    ask("PUT", "/api/sequences/song.fseq", fseq([[1, 2, 3]] * 255, step_ms=250), name="with a sequence")
+    ask("GET", "/api/sequences")
+    ask("POST", "/api/play", {"name": "song", "position_s": 1, "loop": True}, gives=playing)
+    wait_until(lambda: client.send("GET", "/api/status?only=playing").json["playing"][0]["length_s"])
+    ask("GET", "/api/status?only=playing")
+    moved = {"name": "song", "position_s": 2, "loop": False}
+    ask("PATCH", "/api/play", moved, gives=lambda reply: reply.json["playing"][0]["loop"])
+    ask("DELETE", "/api/play?name=song", gives=playing)
+    look = {"colour": "red", "pattern": "candle", "strips": ["no_data"], "brightness": 0.5}
+    ask("POST", "/api/play", look, gives=playing)
+    ask("GET", "/api/explain?strip=no_data", gives=lambda reply: reply.json["holder"]["kind"])
+    ask("POST", "/api/play", {"sequence": "none.fseq"})
+    ask("PUT", "/api/master", {"brightness": 0.5}, gives=lambda reply: reply.json["master"])
+    ask("DELETE", "/api/play", gives=playing)
+    ask("POST", "/api/record", {"name": "song", "seconds": 60, "fps": 20, "replace": True})
+    ask("DELETE", "/api/record")
+    ask("GET", "/api/record", gives=lambda reply: reply.json["recording"]["running"])
+    ask("DELETE", "/api/sequences/song.fseq", gives=lambda reply: reply.json["sequences"])
+
+
+def _set_up(client):
+    for path in ("/api/first-run", "/api/config/versions", "/api/config/file", "/api/download/patch.csv"):
+        client.ask("GET", path)
+    undo = client.send("POST", f"/api/config/restore?revision={client.revision()}&version=undo")
+    client.note("POST /api/config/restore?revision=REVISION&version=undo", undo)
 
 
 def _access(client):
