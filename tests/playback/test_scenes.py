@@ -1,6 +1,7 @@
 """Colours and patterns, and who has a strip."""
 
 import itertools
+import random
 
 import pytest
 
@@ -394,3 +395,37 @@ def test_a_reload_does_not_restart_a_fade():
 def test_a_bad_scene_is_refused_with_its_cause(scene, playback, message):
     with pytest.raises(ConfigError, match=message):
         parse(text(scenes=[*SCENES, {"name": "a"} | scene], **playback))
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_after_anything_each_strip_shows_what_its_holder_gives(seed):
+    chance, colours = random.Random(seed), {"warm": WARM, "blue": BLUE, "green": GREEN}
+
+    def any_text():
+        keys = {"fade_s": 0.1, "loss_delay_s": chance.choice([0, 0.05]), "on_loss": "blackout"}
+        strips = [
+            strip(f"s{n}", dongle=f"d{n // 2}", port=n % 2 + 1, universe=n + 1, **keys) for n in range(3)
+        ]
+        playback = dict(chance.sample([("idle", "warm"), ("select", SELECT)], chance.randint(0, 2)))
+        return text(*strips, **playback)
+
+    rig = Rig(first := any_text())
+    rig.reload(first)  # A new rig forgets its first frames.
+    actions = [
+        lambda: rig.sacn(chance.randint(1, 3), DESK),
+        lambda: rig.sacn(chance.choice([1, 2, 3, 9]), [], options=TERMINATED),
+        lambda: rig.sacn(9, [0, chance.randint(0, 3)]),
+        lambda: play(rig, chance.choice(list(colours))),
+        lambda: play(rig, colour="blue", strips=[f"s{chance.randrange(3)}"]),
+        lambda: stop(rig),
+        lambda: rig.reload(any_text()),
+        lambda: rig.wait(chance.choice([0.001, 0.03])),
+    ]
+    for _ in range(7):  # So no sender times out just before a look.
+        for action in chance.choices(actions, k=5):
+            action()
+        rig.wait(0.2)
+        for n in range(3):
+            by, scene, _ = rig.show.player.holder(f"s{n}", rig.now)
+            wanted = (colours | {"now": BLUE})[scene] if scene else DESK if by == "sender" else DARK
+            assert (rig.wire(n % 2 + 1, f"d{n // 2}")) == wanted
