@@ -141,10 +141,10 @@ LARGE = tuple(range(1, 257))
 INTERLEAVED = tuple(sorted(LARGE, key=lambda universe: (universe - 1) % 32))
 
 
-def large_rig():
-    """Eight dongles, with 32 universes each."""
+def large_rig(dongles=8):
+    """With 32 universes on each."""
     keys = {"pixels": 32, "channels_per_universe": 3}
-    return Rig(config(*(strip(f"s{n}", dongle=f"d{n}", universe=1 + 32 * n, **keys) for n in range(8))))
+    return Rig(config(*(strip(f"s{n}", dongle=f"d{n}", universe=1 + 32 * n, **keys) for n in range(dongles))))
 
 
 def last_torn(rig):
@@ -165,11 +165,23 @@ def test_a_large_show_that_takes_turns_among_its_dongles_is_held():
     assert last_torn(rig) == 10
 
 
-@pytest.mark.parametrize("first", [12, 14, 16])
+@pytest.mark.parametrize("first", [1, 12, 14, 16])
 def test_a_few_odd_frames_do_not_make_a_large_show_held(first):
-    play(rig := large_rig(), Sender(LARGE, 20 / 256).timeline(first - 1))
+    rig = large_rig()
+    if first > 1:
+        play(rig, Sender(LARGE, 20 / 256).timeline(first - 1))
     play(rig, Sender(INTERLEAVED, 20 / 256).timeline(4, first=first))
     play(rig, Sender(LARGE, 20 / 256).timeline(4, first=first + 4))
+    assert not any(source.pace.observer.habit for source in rig.router.dmx.sources())
+
+
+def test_the_backlog_from_a_large_shows_start_is_not_an_odd_sample():
+    """Meeting 512 new sources takes the bridge some frames, which it then reads in 5 ms each."""
+    order = tuple(range(1, 513))
+    backlog = ((at / 4, *rest) for at, *rest in Sender(order, 20 / 512).timeline(3))
+    play(rig := large_rig(16), backlog)
+    turns = tuple(sorted(order, key=lambda universe: (universe - 1) % 32))
+    play(rig, Sender(turns, 20 / 512).timeline(16, first=4))
     assert not any(source.pace.observer.habit for source in rig.router.dmx.sources())
 
 

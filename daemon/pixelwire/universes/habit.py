@@ -10,6 +10,7 @@ from pixelwire.universes.gate import WAIT_S
 LONGEST_SPACING_S = 0.03  # 25 ms, and what a script's sleep adds to it.
 AT_ONCE_S = 0.001  # Packets this close were sent together.
 _SHORTEST_FRAME_S = 0.004  # Frames that follow faster were held up on the way, and say nothing of the sender.
+_SHORTEST_SPACING_S = 0.00001  # On average over a frame. Holding a packet would take longer.
 _FRAME_TIME_S = 0.016  # From here on, a gap between two universes may as well be one between two frames.
 _PAUSE_JITTER = 0.75
 _FULL = 0.7  # Of its universes, in an average frame. Some are lost.
@@ -60,6 +61,11 @@ class Sample:
     @property
     def is_backlog(self) -> bool:
         return min(map(sum, self._gaps_s)) < _SHORTEST_FRAME_S
+
+    @property
+    def is_rushed(self) -> bool:
+        """A large show's backlog takes too long to read to be known by its frame time."""
+        return any(sum(gaps) < _SHORTEST_SPACING_S * len(gaps) for gaps in self._gaps_s)
 
     @property
     def has_full_burst(self) -> bool:

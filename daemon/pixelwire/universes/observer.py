@@ -28,7 +28,7 @@ class Observer:
         self._rounds_began = deque([-math.inf] * _ROUNDS, _ROUNDS)
         self._first_part: int | None = None
         self._calm_bursts = 0
-        self._did_burst = False  # Whether the last sample was of a large show, with a burst for each dongle.
+        self._was_odd = False  # Whether the last sample showed anything but a large show's bursts.
         self._burst_began = self._full_burst_at = -math.inf
         self._recorded_at = self._resent_at = self._rest_until = self._ignore_until = -math.inf
 
@@ -96,12 +96,13 @@ class Observer:
         if self.habit is None and sample.has_full_burst:
             self._full_burst_at = now
         is_large = self._rest_until - now > sample.duration_s
-        did_burst, self._did_burst = self._did_burst, is_large and sample.bursts_for_each(self._dongles)
-        if self._did_burst:
+        bursts = is_large and (sample.is_rushed or sample.bursts_for_each(self._dongles))
+        was_odd, self._was_odd = self._was_odd, not bursts
+        if bursts:
             self._habits.append(None)
             self._ignore_until = self._rest_until
-        # A busy host spoils a sample now and then, and holding a large show would make it busier still.
-        elif self.habit or not (is_large and did_burst):
+        # Meeting a large show's sources can spoil a sample, and holding it would spoil those that follow.
+        elif was_odd or self.habit or not is_large:
             self._habits.append(sample.habit(first_part, now - self._full_burst_at < _BURST_MEMORY_S))
         known = [habit for habit in self._habits if habit]
         self.habit = known[-1]._replace(wait_s=max(habit.wait_s for habit in known)) if known else None
