@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pixelwire.inputs.packets import ARTNET, DDP, SACN
-from pixelwire.mapping.layout import Index, input_bytes
+from pixelwire.mapping.layout import Index, input_bytes, universe_slots
 from pixelwire.patch.address import Address
 from pixelwire.patch.patch import DARK, Accept, Control, StripPlan
 from pixelwire.universes.store import CONSTANTS, Feed, Store
@@ -164,17 +164,15 @@ class Gather:
         return piece
 
     def _in_universes(self, address: Address, offsets: Index, width: int, accept: Accept) -> Origin:
-        spans = list(address.spans(int(offsets.max()) // width + 1, width))
-        starts = np.cumsum([0] + [span.slots for span in spans], dtype=np.intp)
         lit = offsets != DARK
-        which = np.searchsorted(starts, offsets[lit], side="right") - 1
-        shifts = np.zeros(len(spans), np.intp)
+        spans, which, slots = universe_slots(address, offsets[lit], width)
+        rows = np.zeros(len(spans), np.intp)
         feeds = []
         for number in np.flatnonzero(np.bincount(which)):
             feeds.append(self._store.universe(spans[number], accept, self.gate))
-            shifts[number] = feeds[-1].offset + spans[number].channel - 1 - starts[number]
+            rows[number] = feeds[-1].offset
         index = np.full(len(offsets), self._zero, np.intp)
-        index[lit] = offsets[lit] + shifts[which]
+        index[lit] = rows[which] + slots
         return Origin(index, feeds)
 
     def _in_ddp(self, ddp_offset: int, offsets: Index, accept: Accept) -> Origin:

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pixelwire.chips.chip import UNUSED
+from pixelwire.patch.address import Address, Span
 from pixelwire.patch.patch import DARK, Run
 
 Index = NDArray[np.intp]
@@ -44,3 +45,12 @@ def input_bytes(run: Run, depth_bytes: int) -> Index:
     parts = np.arange(depth_bytes, dtype=np.intp) % step
     offsets = pixels * run.input_width + positions * step + parts
     return np.where((pixels == DARK) | (positions == DARK), DARK, offsets)
+
+
+def universe_slots(address: Address, offsets: Index, width: int) -> tuple[list[Span], Index, Index]:
+    """The spans that offsets from an address reach; and for each offset its span, and its slot from 0."""
+    spans = list(address.spans(int(offsets.max()) // width + 1, width))
+    starts = np.cumsum([0] + [span.slots for span in spans[:-1]], dtype=np.intp)
+    which = np.searchsorted(starts, offsets, side="right") - 1
+    shifts = np.array([span.channel - 1 for span in spans], np.intp) - starts
+    return spans, which, offsets + shifts[which]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pixelwire.mapping.gather import StripGather
-from pixelwire.mapping.layout import Index, input_bytes
+from pixelwire.mapping.layout import Index, input_bytes, universe_slots
 from pixelwire.patch.address import Address
 from pixelwire.patch.patch import DARK, Accept, Patch, StripPlan
 from pixelwire.playback.fseq import MAX_CHANNELS
@@ -68,12 +68,10 @@ class Places:
             return np.where(offsets == DARK, DARK, offsets + first)
         channels, lit = np.full(len(offsets), DARK, np.intp), offsets != DARK
         if source.follows_universes and lit.any():
-            spans = list(source.address.spans(int(offsets.max()) // source.width + 1, source.width))
-            starts = np.cumsum([0] + [span.slots for span in spans[:-1]], dtype=np.intp)
+            spans, which, slots = universe_slots(source.address, offsets[lit], source.width)
             # A universe that a map skips has no place, and no byte in it.
-            firsts = np.array([self._universes.get(x.universe, 0) + x.channel - 1 for x in spans], np.intp)
-            which = np.searchsorted(starts, offsets[lit], side="right") - 1
-            channels[lit] = offsets[lit] + (firsts - starts)[which]
+            firsts = np.array([self._universes.get(span.universe, 0) for span in spans], np.intp)
+            channels[lit] = firsts[which] + slots
         return channels
 
     @cached_property
