@@ -161,8 +161,7 @@ def _protocol_for(patch: "Patch") -> Protocol:
 
 
 def _check_universes(protocol: Protocol, first: int, last: int, option: str) -> None:
-    from pixelwire.inputs.artnet import HIGHEST_PORT_ADDRESS
-    from pixelwire.inputs.packets import TITLES
+    from pixelwire.inputs.packets import HIGHEST_PORT_ADDRESS, TITLES
     from pixelwire.patch.fields import HIGHEST_UNIVERSE
 
     lowest, highest = (1, HIGHEST_UNIVERSE) if protocol == Protocol.sacn else (0, HIGHEST_PORT_ADDRESS)

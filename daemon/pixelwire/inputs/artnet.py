@@ -8,8 +8,7 @@ from typing import NamedTuple
 from pixelwire import __version__
 from pixelwire.inputs import rdm
 from pixelwire.inputs.batch import Header
-from pixelwire.inputs.packets import HIGHEST_PORT_ADDRESS as HIGHEST_PORT_ADDRESS
-from pixelwire.inputs.packets import Ignored, Levels, Malformed, Sync
+from pixelwire.inputs.packets import HIGHEST_PORT_ADDRESS, Ignored, Levels, Malformed, Sync
 from pixelwire.patch.fields import SLOTS
 
 PORT = 6454

@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from pixelwire.inputs.artnet import HIGHEST_PORT_ADDRESS
 from pixelwire.inputs.interfaces import ANY_IPV4, ANY_IPV6, LOCALHOST
-from pixelwire.inputs.packets import ARTNET, DDP, SACN
+from pixelwire.inputs.packets import ARTNET, DDP, HIGHEST_PORT_ADDRESS, SACN
 from pixelwire.insight import host
 from pixelwire.patch.fields import HIGHEST_UNIVERSE, SLOTS
 from pixelwire.patch.network import Input

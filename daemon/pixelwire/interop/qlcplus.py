@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
 from pixelwire.errors import BadInput
-from pixelwire.inputs.artnet import HIGHEST_PORT_ADDRESS
-from pixelwire.inputs.packets import ARTNET, SACN
+from pixelwire.inputs.packets import ARTNET, HIGHEST_PORT_ADDRESS, SACN
 from pixelwire.interop.fixtures import (
     COLOUR_NAMES,
     DIMMER,

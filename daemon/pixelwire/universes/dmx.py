@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 
 from pixelwire.inputs import artnet, sacn
-from pixelwire.inputs.packets import ARTNET, SACN, Levels, Sync
+from pixelwire.inputs.packets import ARTNET, HIGHEST_PORT_ADDRESS, SACN, Levels, Sync
 from pixelwire.patch.network import Artnet, Sacn
 from pixelwire.universes.copies import Copies
 from pixelwire.universes.gate import Gate
@@ -327,7 +327,7 @@ class Dmx:
                 merge for merge in self.universes[number].merges if merge.feed.key.accept.allows(ARTNET)
             ]
             port_address = number - self.artnet.universe_offset
-            if merges and 0 <= port_address <= artnet.HIGHEST_PORT_ADDRESS:
+            if merges and 0 <= port_address <= HIGHEST_PORT_ADDRESS:
                 winners = max(len(merge.winners) for merge in merges)
                 ports.append(artnet.NodePort(port_address, len(ports) % 255 + 1, winners > 0, winners > 1))
         return ports
